@@ -1,0 +1,1 @@
+"""Day-ahead bids and backtests for district heating plants."""

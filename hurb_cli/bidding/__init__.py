@@ -1,0 +1,1 @@
+"""The bidding methods: a problem, a forecast and a solver in, offers out."""

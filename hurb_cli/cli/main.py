@@ -1,0 +1,67 @@
+"""The `hurb` command. Each subcommand's module imports its heavy parts only when it runs."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from hurb_cli.errors import HurbError
+from hurb_cli.version import __version__
+
+# Each name is a module of this package that holds a command of the same name.
+COMMANDS = (
+    "init",
+    "check",
+    "bid",
+    "dispatch",
+    "backtest",
+    "study",
+    "forecast",
+    "report",
+    "fetch",
+    "demand",
+)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(import_module(f"hurb_cli.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except HurbError as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(error.exit_status)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="hurb")
+def hurb() -> None:
+    """Bid a district heating plant's power into the day-ahead market, and backtest the bids.
+
+    \b
+    Examples:
+      hurb bid --day 2016-03-10
+      hurb backtest --year 2016 --solver dp --report
+      hurb init --area DK1 --year 2016 --fetch
+    """
+
+
+def main() -> None:
+    # The matrices are small: more threads only fight the worker processes for the cores.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
+    hurb(sys.argv[1:], prog_name="hurb")

@@ -1,0 +1,43 @@
+"""Writing files so that a crash loses nothing and a spreadsheet runs nothing."""
+
+import os
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+
+from hurb_cli.errors import HurbError
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_files(contents: Mapping[Path, str | bytes]) -> None:
+    """Write every file in full beside its target before any target is replaced."""
+    drafts: dict[Path, Path] = {}
+    path = None
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path] = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
+            with drafts[path].open("wb") as draft:
+                draft.write(content.encode() if isinstance(content, str) else content)
+                draft.flush()
+                os.fsync(draft.fileno())
+        for path, finished in drafts.items():
+            finished.replace(path)
+    except OSError as error:
+        raise HurbError(
+            f"{path}: cannot be written ({error.strerror}). Free some space or choose another place."
+        ) from error
+    finally:
+        for leftover in drafts.values():
+            leftover.unlink(missing_ok=True)
+
+
+def as_cell(text: str) -> str:
+    """The user's text with an apostrophe in front where a spreadsheet would see a formula."""
+    return f"'{text}" if text.lstrip("' ").startswith(_FORMULA_STARTS) else text
+
+
+def from_cell(cell: str) -> str:
+    """Undo `as_cell`."""
+    return cell[1:] if cell.startswith("'") and as_cell(cell[1:]) == cell else cell

@@ -1,0 +1,1 @@
+"""Past prices in, a forecast with its uncertainty out."""

@@ -1,0 +1,1 @@
+"""Offers, clearing, settlement and order files."""

@@ -1,0 +1,1 @@
+"""The plant as frozen, validated data, and its YAML file."""

@@ -1,0 +1,70 @@
+"""The plant: its units, its store, its market and its data."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from hurb_cli.plant.units import Unit
+from hurb_cli.schema import Section
+from hurb_cli.series.source import LaggedSource, Source
+
+Load = Literal["full", "partial"]
+
+
+class Storage(Section):
+    """The heat store."""
+
+    min_level_mwh: float = Field(0, ge=0, description="Lowest level.")
+    max_level_mwh: float = Field(ge=0, description="Highest level.")
+    max_flow_mw: float = Field(ge=0, description="Limit on the flow in, and on the flow out.")
+    initial_level_mwh: float = Field(
+        ge=0, description="Level at the start of a backtest, and the least at a window's end."
+    )
+    loss_pct_per_day: float = Field(
+        0, ge=0, lt=100, description="Share of the content that an idle store loses in 24 hours."
+    )
+
+
+NO_STORAGE = Storage(max_level_mwh=0, max_flow_mw=0, initial_level_mwh=0)
+
+
+class Market(Section):
+    """The rules of the day-ahead market, in the plant's currency."""
+
+    imbalance_premium: float = Field(
+        100, ge=0, description="Cost per MWh, beyond the price, of departing from what was traded."
+    )
+    period_minutes: Literal[15, 30, 60] | None = Field(
+        None, description="Length of an offer's period; by default that of the prices."
+    )
+    lot_mw: float | None = Field(None, gt=0, description="Offer whole multiples of this volume.")
+    min_price: float | None = Field(None, description="The exchange's lowest price.")
+    max_price: float | None = Field(None, description="The exchange's highest price.")
+
+
+class Data(Section):
+    """The plant's series. Paths are relative to the plant file."""
+
+    prices: Source | None = Field(None, description="Day-ahead prices.")
+    demand: Source | None = Field(None, description="Heat demand.")
+    costs: dict[str, LaggedSource] = Field({}, description="Series that heat costs follow.")
+    solar: dict[str, Source] = Field({}, description="Series that solar units follow.")
+    forecast_inputs: dict[str, LaggedSource] = Field(
+        {}, description="Further inputs of the lear forecast."
+    )
+
+
+class Plant(Section):
+    """Everything that a plant file says."""
+
+    name: str = Field("Plant", description="Shown in tables and reports.")
+    currency: str = Field("DKK", description="Currency of every cost and price.")
+    timezone: str = Field(
+        "Europe/Copenhagen", description="Zone of delivery days and of times without an offset."
+    )
+    area: str | None = Field(None, description="Price area, such as DK1.")
+    load: Load = Field("full", description="At full load an engine runs flat out or not at all.")
+    units: dict[str, Unit] = Field(min_length=1, description="The units, by name.")
+    storage: Storage = Field(NO_STORAGE, description="The heat store, if there is one.")
+    market: Market = Field(Market(), description="The market's rules.")
+    data: Data = Field(Data(), description="The series.")

@@ -1,0 +1,1 @@
+"""Terminal tables, result files and the HTML page."""

@@ -1,0 +1,1 @@
+"""Delivery days, time series, and the files and services that they come from."""
