@@ -1,10 +1,13 @@
 """The plant: its units, its store, its market and its data."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from hurb_cli.errors import raise_faults
+from hurb_cli.plant.rules import broken_rules
 from hurb_cli.plant.units import Unit
+from hurb_cli.plant.values import Currency, Number
 from hurb_cli.schema import Section
 from hurb_cli.series.source import LaggedSource, Source
 
@@ -14,13 +17,13 @@ Load = Literal["full", "partial"]
 class Storage(Section):
     """The heat store."""
 
-    min_level_mwh: float = Field(0, ge=0, description="Lowest level.")
-    max_level_mwh: float = Field(ge=0, description="Highest level.")
-    max_flow_mw: float = Field(ge=0, description="Limit on the flow in, and on the flow out.")
-    initial_level_mwh: float = Field(
+    min_level_mwh: Number = Field(0, ge=0, description="Lowest level.")
+    max_level_mwh: Number = Field(ge=0, description="Highest level.")
+    max_flow_mw: Number = Field(ge=0, description="Limit on the flow in, and on the flow out.")
+    initial_level_mwh: Number = Field(
         ge=0, description="Level at the start of a backtest, and the least at a window's end."
     )
-    loss_pct_per_day: float = Field(
+    loss_pct_per_day: Number = Field(
         0, ge=0, lt=100, description="Share of the content that an idle store loses in 24 hours."
     )
 
@@ -31,15 +34,15 @@ NO_STORAGE = Storage(max_level_mwh=0, max_flow_mw=0, initial_level_mwh=0)
 class Market(Section):
     """The rules of the day-ahead market, in the plant's currency."""
 
-    imbalance_premium: float = Field(
+    imbalance_premium: Number = Field(
         100, ge=0, description="Cost per MWh, beyond the price, of departing from what was traded."
     )
     period_minutes: Literal[15, 30, 60] | None = Field(
         None, description="Length of an offer's period; by default that of the prices."
     )
-    lot_mw: float | None = Field(None, gt=0, description="Offer whole multiples of this volume.")
-    min_price: float | None = Field(None, description="The exchange's lowest price.")
-    max_price: float | None = Field(None, description="The exchange's highest price.")
+    lot_mw: Number | None = Field(None, gt=0, description="Offer whole multiples of this volume.")
+    min_price: Number | None = Field(None, description="The exchange's lowest price.")
+    max_price: Number | None = Field(None, description="The exchange's highest price.")
 
 
 class Data(Section):
@@ -58,7 +61,7 @@ class Plant(Section):
     """Everything that a plant file says."""
 
     name: str = Field("Plant", description="Shown in tables and reports.")
-    currency: str = Field("DKK", description="Currency of every cost and price.")
+    currency: Currency = Field("DKK", description="Currency of every cost and price.")
     timezone: str = Field(
         "Europe/Copenhagen", description="Zone of delivery days and of times without an offset."
     )
@@ -68,3 +71,19 @@ class Plant(Section):
     storage: Storage = Field(NO_STORAGE, description="The heat store, if there is one.")
     market: Market = Field(Market(), description="The market's rules.")
     data: Data = Field(Data(), description="The series.")
+
+    def with_load(self, load: Load) -> Self:
+        """The same plant at another load, which its engines must allow."""
+        plant = self.model_copy(update={"load": load})
+        raise_faults(f"The plant cannot run at {load} load", plant._faults())
+        return plant
+
+    def _faults(self) -> list[str]:
+        unstated = {"storage"} - self.model_fields_set
+        return [str(fault) for fault in broken_rules(self.model_dump(exclude=unstated))]
+
+    @model_validator(mode="after")
+    def _obey_rules(self) -> Self:
+        if faults := self._faults():
+            raise ValueError("\n".join(faults))
+        return self

@@ -1,31 +1,42 @@
 """The four kinds of unit. Costs are in the plant's currency."""
 
-from datetime import datetime
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
+from hurb_cli.plant.values import Number, Time
 from hurb_cli.schema import Section
 
 
 class FollowingCost(Section):
     """A cost per MWh of heat that is `constant + Σ factor × series`, set anew each day."""
 
-    constant: float = Field(0, description="The part that does not change.")
-    factors: dict[str, float] = Field(
+    constant: Number = Field(0, description="The part that does not change.")
+    factors: dict[str, Number] = Field(
         min_length=1, description="The factor for each name under data.costs."
     )
+
+
+def _cost_form(given: object) -> str:
+    return "following" if isinstance(given, dict | FollowingCost) else "fixed"
+
+
+# The tags make a wrong cost one fault, not one for each form that it might have had.
+HeatCost = Annotated[
+    Annotated[Number, Tag("fixed")] | Annotated[FollowingCost, Tag("following")],
+    Discriminator(_cost_form),
+]
 
 
 class Outage(Section):
     """A planned stop. Times without an offset are in the plant's zone."""
 
-    start: datetime = Field(description="When the unit stops.")
-    end: datetime = Field(description="When it is back.")
+    start: Time = Field(description="When the unit stops.")
+    end: Time = Field(description="When it is back.")
 
 
 class _Unit(Section):
-    heat_cost: float | FollowingCost = Field(description="Cost per MWh of heat.")
+    heat_cost: HeatCost = Field(description="Cost per MWh of heat.")
     feeds: tuple[Literal["network", "storage"], ...] = Field(
         min_length=1, description="Where its heat can go."
     )
@@ -36,14 +47,14 @@ class Chp(_Unit):
     """An engine that makes heat and sells power."""
 
     type: Literal["chp"]
-    max_power_mw: float = Field(gt=0, description="Power at full load.")
-    min_power_mw: float | None = Field(
+    max_power_mw: Number = Field(gt=0, description="Power at full load.")
+    min_power_mw: Number | None = Field(
         None, ge=0, description="Least power while running; partial load needs it."
     )
-    heat_to_power: float = Field(gt=0, description="MW of heat for each MW of power.")
-    start_cost: float = Field(0, ge=0, description="Cost of each start.")
-    min_up_hours: float = Field(0, ge=0, description="Shortest run.")
-    min_down_hours: float = Field(0, ge=0, description="Shortest stop.")
+    heat_to_power: Number = Field(gt=0, description="MW of heat for each MW of power.")
+    start_cost: Number = Field(0, ge=0, description="Cost of each start.")
+    min_up_hours: Number = Field(0, ge=0, description="Shortest run.")
+    min_down_hours: Number = Field(0, ge=0, description="Shortest stop.")
 
     @property
     def max_heat_mw(self) -> float:
@@ -54,25 +65,31 @@ class Boiler(_Unit):
     """A unit that makes heat alone."""
 
     type: Literal["boiler"]
-    max_heat_mw: float = Field(gt=0, description="Heat at full load.")
+    max_heat_mw: Number = Field(gt=0, description="Heat at full load.")
 
 
 class PowerToHeat(_Unit):
     """A heat pump or an electric boiler. Its `heat_cost` is everything but the electricity."""
 
     type: Literal["power_to_heat"]
-    max_heat_mw: float = Field(gt=0, description="Heat at full load.")
-    cop: float = Field(gt=0, description="MW of heat for each MW of power bought.")
+    max_heat_mw: Number = Field(gt=0, description="Heat at full load.")
+    cop: Number = Field(gt=0, description="MW of heat for each MW of power bought.")
 
 
 class Solar(_Unit):
     """Collectors that give up to `factor × series`; what is not needed is spilled."""
 
     type: Literal["solar"]
-    heat_cost: float | FollowingCost = Field(0, description="Cost per MWh of heat.")
-    max_heat_mw: float = Field(gt=0, description="The most that the field can deliver.")
+    heat_cost: HeatCost = Field(0, description="Cost per MWh of heat.")
+    max_heat_mw: Number = Field(gt=0, description="The most that the field can deliver.")
     series: str = Field(description="A name under data.solar.")
-    factor: float = Field(1, gt=0, description="MW of heat for one unit of the series.")
+    factor: Number = Field(1, gt=0, description="MW of heat for one unit of the series.")
 
 
 Unit = Annotated[Chp | Boiler | PowerToHeat | Solar, Field(discriminator="type")]
+UNIT_TYPES: dict[str, type[Section]] = {
+    "chp": Chp,
+    "boiler": Boiler,
+    "power_to_heat": PowerToHeat,
+    "solar": Solar,
+}

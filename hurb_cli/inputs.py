@@ -1,0 +1,243 @@
+"""A plant and its series, read as the plant file and the command line say."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from hurb_cli.errors import InputError
+from hurb_cli.plant.file import find_config, load_plant
+from hurb_cli.plant.plant import Data, Plant
+from hurb_cli.plant.rules import unknown_zone
+from hurb_cli.plant.values import currency_code, zone_named
+from hurb_cli.series.periods import iso_time
+from hurb_cli.series.reading import Reading, read_series
+from hurb_cli.series.series import Series
+from hurb_cli.series.source import Source
+
+KINDS = ("prices", "demand", "costs", "solar", "forecast_inputs")
+_QUANTITIES: dict[str, Any] = {
+    "prices": "price",
+    "demand": "demand",
+    "costs": "cost",
+    "solar": "irradiance",
+    "forecast_inputs": "other",
+}
+
+AnySource = TypeVar("AnySource", bound=Source)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    plant: Plant
+    """Its `data` holds the sources that were really used."""
+    config: Path
+    readings: dict[str, Reading]
+    """By key: prices, demand, costs.<name>, solar.<name> and forecast_inputs.<name>."""
+
+    @property
+    def prices(self) -> Series:
+        return self.readings["prices"].series
+
+    @property
+    def demand(self) -> Series:
+        return self.readings["demand"].series
+
+    @property
+    def costs(self) -> dict[str, Series]:
+        return self._group("costs")
+
+    @property
+    def solar(self) -> dict[str, Series]:
+        return self._group("solar")
+
+    @property
+    def forecast_inputs(self) -> dict[str, Series]:
+        return self._group("forecast_inputs")
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        """The source of each reading, under the same key."""
+        return {key: one for key, one in sources_of(self.plant.data) if key in self.readings}
+
+    @property
+    def synthetic(self) -> list[str]:
+        return [key for key, source in self.sources.items() if source.synthetic]
+
+    def notes(self, from_s: int, to_s: int) -> list[str]:
+        """What a run over that span must announce: doubts about a file, and each filled gap."""
+        notes = []
+        for reading in self.readings.values():
+            name = reading.series.name
+            notes += [text if name in text else f"{name}: {text}" for text in reading.warnings]
+            notes += [
+                f"{name}: filled the gap from {iso_time(start_s, self.plant.timezone)} "
+                f"to {iso_time(end_s, self.plant.timezone)}."
+                for start_s, end_s in reading.filled
+                if start_s < to_s and end_s > from_s
+            ]
+        return list(dict.fromkeys(notes))
+
+    def synthetic_note(self) -> str | None:
+        """Which series are synthetic, and how to use real ones."""
+        if not self.synthetic:
+            return None
+        options = [f"--{key} FILE" for key in self.synthetic if "." not in key]
+        cure = "name your files under `data` in the plant file"
+        if len(options) == len(self.synthetic):
+            cure = f"pass {' and '.join(options)}"
+        if "prices" in self.synthetic:
+            cure += "; `hurb fetch prices` downloads real prices"
+        return f"Synthetic data: {', '.join(self.synthetic)}. To use real series, {cure}."
+
+    def _group(self, kind: str) -> dict[str, Series]:
+        return {
+            key.removeprefix(f"{kind}."): reading.series
+            for key, reading in self.readings.items()
+            if key.startswith(f"{kind}.")
+        }
+
+
+def sources_of(data: Data) -> Iterator[tuple[str, Source]]:
+    """Each source of a plant, with the key of its reading."""
+    for kind, entry in data:
+        if isinstance(entry, Source):
+            yield kind, entry
+        elif entry:
+            yield from ((f"{kind}.{name}", source) for name, source in entry.items())
+
+
+def load_inputs(
+    config: Path | None = None,
+    *,
+    prices: Sequence[Path] = (),
+    demand: Sequence[Path] = (),
+    area: str | None = None,
+    currency: str | None = None,
+    exchange_rate: float | None = None,
+    fill_gaps_hours: float | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    file_timezone: str | None = None,
+    prices_column: str | None = None,
+    demand_column: str | None = None,
+    prices_unit: str | None = None,
+    demand_unit: str | None = None,
+    sheet: str | None = None,
+    needs: Collection[str] = KINDS,
+) -> Inputs:
+    """Load a plant, and those of its series whose kind is in `needs`.
+
+    Files in `prices` and `demand` replace the plant file's source and inherit nothing from it.
+    `date_order`, `decimal`, `encoding`, `file_timezone` and `sheet` describe those files or,
+    when there are none, the plant file's prices and demand. `fill_gaps_hours` covers all series.
+
+    Prices in a `currency` other than the plant's need an exchange rate, unless `needs` holds
+    nothing but prices and forecast inputs. Then no cost can meet them, they stay as they are,
+    and `Inputs.plant.currency` is theirs.
+    """
+    path = find_config(config)
+    plant = load_plant(path)
+    if file_timezone is not None and zone_named(file_timezone) is None:
+        raise InputError(f"--file-timezone: {unknown_zone(file_timezone)}")
+    dialect = {
+        "date_order": date_order,
+        "decimal": decimal,
+        "encoding": encoding,
+        "timezone": file_timezone,
+        "sheet": sheet,
+    }
+    own = {
+        "prices": {"column": prices_column, "unit": prices_unit, "exchange_rate": exchange_rate},
+        "demand": {"column": demand_column, "unit": demand_unit},
+    }
+    own["prices"]["area"] = area
+    chosen = {}
+    for kind, files in (("prices", prices), ("demand", demand)):
+        source = Source.model_validate(files) if files else getattr(plant.data, kind)
+        described = dialect if files or not (prices or demand) else {}
+        chosen[kind] = source and _changed(source, {**described, **own[kind]})
+    data = _narrowed(plant.data.model_copy(update=chosen), needs, fill_gaps_hours)
+    plant = plant.model_copy(update={"data": data, "area": area or plant.area})
+    price_currency = _price_currency(plant, currency, needs)
+    if data.prices and data.prices.exchange_rate is None:
+        plant = plant.model_copy(update={"currency": price_currency})
+    return Inputs(plant, path, _read_all(plant, path, price_currency, needs))
+
+
+def _changed(source: AnySource, changes: dict[str, Any]) -> AnySource:
+    stated = {key: value for key, value in changes.items() if value is not None}
+    try:
+        return source.model_validate(source.model_dump(exclude_unset=True) | stated)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{first['loc'][0]}: {first['msg']}.") from error
+
+
+def _narrowed(data: Data, needs: Collection[str], fill_gaps_hours: float | None) -> Data:
+    filling = {"fill_gaps_hours": fill_gaps_hours}
+    parts: dict[str, Any] = {}
+    for kind, entry in data:
+        if kind in needs and isinstance(entry, Source):
+            parts[kind] = _changed(entry, filling)
+        elif kind in needs and entry:
+            parts[kind] = {name: _changed(source, filling) for name, source in entry.items()}
+    return data.model_copy(update=parts)
+
+
+def _price_currency(plant: Plant, asked: str | None, needs: Collection[str]) -> str:
+    source = plant.data.prices
+    if asked is None or source is None or "prices" not in needs:
+        return plant.currency
+    try:
+        code = currency_code(asked)
+    except ValueError as error:
+        raise InputError(f"--currency: {error}") from error
+    meets_costs = not set(needs) <= {"prices", "forecast_inputs"}
+    if code != plant.currency and meets_costs and source.exchange_rate is None:
+        raise InputError(
+            f"--currency {code}: the plant's costs are in {plant.currency}. Add --exchange-rate "
+            f"with the {plant.currency} for one {code}, or leave --currency out."
+        )
+    return code
+
+
+def _read_all(
+    plant: Plant, config: Path, price_currency: str, needs: Collection[str]
+) -> dict[str, Reading]:
+    """Every series is tried, so that the user hears of all the faulty ones at once."""
+    faults = [
+        f"{config}: names no {kind}. Pass --{kind} FILE, or add `{kind}: FILE` under `data`."
+        for kind in ("prices", "demand")
+        if kind in needs and getattr(plant.data, kind) is None
+    ]
+    readings = {}
+    for key, source in sources_of(plant.data):
+        kind = key.partition(".")[0]
+        try:
+            if kind in needs:
+                readings[key] = _read(source, kind, plant, price_currency)
+        except InputError as error:
+            faults.append(str(error))
+    if faults:
+        raise InputError("\n".join(faults))
+    return readings
+
+
+def _read(source: Source, kind: str, plant: Plant, price_currency: str) -> Reading:
+    def read(source: Source, currency: str) -> Reading:
+        quantity = _QUANTITIES[kind]
+        return read_series(
+            source, quantity, timezone=plant.timezone, currency=currency, area=plant.area
+        )
+
+    if kind != "prices" or price_currency == plant.currency or source.exchange_rate is None:
+        return read(source, plant.currency)
+    # The reader would prefer a column in the plant's currency to the one that was asked for.
+    reading = read(source.model_copy(update={"exchange_rate": None}), price_currency)
+    series = replace(reading.series, values=reading.series.values * source.exchange_rate)
+    note = f"converted at {source.exchange_rate:g} {plant.currency} for one {price_currency}"
+    return replace(reading, series=series, notes=(*reading.notes, note))

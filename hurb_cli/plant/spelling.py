@@ -1,0 +1,75 @@
+"""Values as people type them, rewritten as the schema wants them where the meaning is certain."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from hurb_cli.plant.document import Fault, Place
+from hurb_cli.plant.layout import holds_number, section_at
+
+_HEADINGS = ("storage", "market", "data", "outages", "costs", "solar", "forecast_inputs")
+_CHOICES = ("type", "load", "date_order", "decimal")
+_DECIMAL_COMMA = re.compile(r"[+-]?(\d+|[1-9]\d{0,2}(\.\d{3})+),\d+")
+_THOUSANDS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_THOUSANDS_SPACE = re.compile(r"[+-]?[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def respell(plant: dict[str, Any]) -> list[Fault]:
+    """Rewrite the plant's values in place. The faults are the numbers with two meanings."""
+    numbers = []
+    for holder, place in _keys(plant, ()):
+        key, value = place[-1], holder[place[-1]]
+        section = section_at(plant, place[:-1])
+        if isinstance(value, str) and holds_number(plant, place):
+            numbers.append((holder, place, value.replace("−", "-")))
+        elif section is None or key not in section.model_fields:
+            continue
+        elif value is None and key in _HEADINGS:
+            del holder[key]  # a heading whose entries are all commented out
+        elif key == "feeds" and isinstance(value, str | list):
+            words = value.split(",") if isinstance(value, str) else value
+            holder[key] = [w.strip().lower() if isinstance(w, str) else w for w in words]
+        elif isinstance(value, str) and key in _CHOICES:
+            holder[key] = value.lower()
+    commas_are_decimal = any(_has_decimal_comma(text) for *_, text in numbers)
+    faults = []
+    for holder, place, text in numbers:
+        if _EITHER_WAY.fullmatch(text) and ("," in text or commas_are_decimal):
+            faults.append(Fault(place, _two_meanings(text)))
+        else:
+            holder[place[-1]] = _plain_number(text)
+    return faults
+
+
+def _keys(value: object, place: Place) -> Iterator[tuple[dict[Any, Any], Place]]:
+    """Each key with the section that holds it. A unit's type comes before its other keys."""
+    if isinstance(value, list):
+        for index, item in enumerate(value):
+            yield from _keys(item, (*place, index))
+    elif isinstance(value, dict):
+        for key in sorted(value, key=lambda key: key != "type"):
+            yield value, (*place, key)
+            yield from _keys(value.get(key), (*place, key))
+
+
+def _has_decimal_comma(text: str) -> bool:
+    return bool(_DECIMAL_COMMA.fullmatch(text)) and not _EITHER_WAY.fullmatch(text)
+
+
+def _two_meanings(text: str) -> str:
+    whole, fraction = re.split("[.,]", text)
+    return (
+        f"{text} may mean {whole}{fraction} or {float(f'{whole}.{fraction}')}. "
+        "Write every number with a decimal point and no thousands mark."
+    )
+
+
+def _plain_number(text: str) -> str | int:
+    if _THOUSANDS_SPACE.fullmatch(text):
+        text = "".join(text.split())
+    if _DECIMAL_COMMA.fullmatch(text):
+        return text.replace(".", "").replace(",", ".")
+    if _THOUSANDS_COMMA.fullmatch(text):
+        return text.replace(",", "")
+    return int(text) if re.fullmatch(r"[0-9]{1,9}", text) else text
