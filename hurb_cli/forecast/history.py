@@ -1,0 +1,51 @@
+"""The past that a forecast may see. Every model but `perfect` gets its data from here."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from hurb_cli.arrays import Floats
+from hurb_cli.errors import InputError
+from hurb_cli.forecast.clock import clock_table, period_minutes
+from hurb_cli.series.periods import Periods, iso_time, local_time, midnight_s
+from hurb_cli.series.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    table: Floats
+    """Days by clock slots of the window's length; the last row is the latest day allowed."""
+    notes: tuple[str, ...]
+
+
+def history(
+    series: Series, window: Periods, model: str, least_days: int, most_days: int, lag_days: int = 1
+) -> History:
+    """The unbroken whole days up to the end of the delivery day minus `lag_days`."""
+    until, timezone = window.first_day - timedelta(lag_days - 1), window.timezone
+    until_s = midnight_s(until, timezone)
+    days = unbroken_days(series, until, most_days, timezone)
+    if days < least_days:
+        try:
+            series.require(midnight_s(until - timedelta(least_days), timezone), until_s, timezone)
+        except InputError as error:
+            raise InputError(
+                f"{error} The {model} forecast for {window.first_day} needs the {least_days} days "
+                f"from {until - timedelta(least_days)} to {until - timedelta(1)}."
+            ) from None
+    known = series.between(midnight_s(until - timedelta(most_days), timezone), until_s)
+    notes = tuple(
+        f"{series.name}: no values from {iso_time(from_s, timezone)} to "
+        f"{iso_time(to_s, timezone)}, so the {model} forecast learns only from the days after that."
+        for from_s, to_s in known.gaps(int(known.start_s[0]), until_s)[-1:]
+    )
+    return History(clock_table(known, until, days, period_minutes(window), timezone), notes)
+
+
+def unbroken_days(series: Series, until: date, most_days: int, timezone: str) -> int:
+    """How many whole days just before `until` have no gap, up to `most_days`."""
+    from_s = midnight_s(until - timedelta(most_days), timezone)
+    gaps = series.gaps(from_s, midnight_s(until, timezone))
+    if not gaps:
+        return most_days
+    last_broken_day = local_time(gaps[-1][1] - 1, timezone).date()
+    return (until - last_broken_day).days - 1

@@ -1,0 +1,61 @@
+"""The table of forecast models."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from hurb_cli.errors import InputError
+from hurb_cli.forecast.forecast import Forecaster
+from hurb_cli.forecast.from_file import FileForecaster
+from hurb_cli.forecast.naive import Naive
+from hurb_cli.forecast.perfect import Perfect
+from hurb_cli.forecast.sarima import Sarima
+from hurb_cli.plant.plant import Plant
+from hurb_cli.series.series import Series
+from hurb_cli.series.source import Source
+
+
+@dataclass(frozen=True)
+class Given:
+    """Everything that a model may be built from."""
+
+    prices: Series
+    plant: Plant
+    seed: int
+    inputs: Mapping[str, Series]
+
+
+MODELS: dict[str, Callable[[Given], Forecaster]] = {
+    "sarima": lambda given: Sarima(given.prices, given.seed),
+    "naive": lambda given: Naive(given.prices, given.seed),
+    "perfect": lambda given: Perfect(given.prices),
+}
+
+
+def make_forecaster(
+    choice: str, prices: Series, plant: Plant, *, seed: int = 0, inputs: Mapping[str, Series] = {}
+) -> Forecaster:
+    """The model of that name, or else the forecast in the file of that path.
+
+    `inputs` holds the series of `plant.data.forecast_inputs`, by name.
+    """
+    given = Given(prices, plant, seed, inputs)
+    if choice.lower() in MODELS:
+        return MODELS[choice.lower()](given)
+    if not Path(choice).is_file():
+        raise InputError(
+            f"--forecast: {choice!r} is neither a model nor a file. "
+            f"Choose {', '.join(MODELS)}, or give the path of a file with your own forecast."
+        )
+    return _read_forecast(Path(choice), given)
+
+
+def _read_forecast(path: Path, given: Given) -> FileForecaster:
+    # The reader brings pandas, which the models do without.
+    from hurb_cli.series.reading import read_series
+
+    plant, source = given.plant, Source(file=(path,))
+    reading = read_series(
+        source, "forecast", timezone=plant.timezone, currency=plant.currency, area=plant.area
+    )
+    return FileForecaster(reading.series, given.prices, given.seed)
