@@ -18,13 +18,14 @@ from hurb_cli.errors import InputError
 MAX_BYTES = 256_000
 MAX_DEPTH = 16
 MAX_VALUES = 50_000
-"""Counted with every alias written out."""
+"""Counted with every alias written out, and a long text as one value for each 10 characters."""
 
 Place = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
 _NULLS = ("", "~", "null", "Null", "NULL")
 _TAGS = tuple(f"tag:yaml.org,2002:{name}" for name in ("str", "seq", "map", "int", "float"))
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 _TAB_WIDTHS = (2, 4, 8)
 _SYNTAX_CURE = (
     "Check the indentation, the brackets and the space after each colon, "
@@ -65,7 +66,7 @@ def printable(text: str, length: int = 60) -> str:
 
 
 def read_document(path: Path) -> Document:
-    text = _decode(_read_bytes(path))
+    text = _decode(_read_bytes(path), path)
     readings: list[Document] = []
     errors: list[_Refusal] = []
     # Editors differ on a tab's width, so the file must mean one thing at all the usual ones.
@@ -106,7 +107,7 @@ def _read_bytes(path: Path) -> bytes:
     return raw
 
 
-def _decode(raw: bytes) -> str:
+def _decode(raw: bytes, path: Path) -> str:
     if raw.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = raw.decode("utf-32", "replace")
     elif raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -116,10 +117,19 @@ def _decode(raw: bytes) -> str:
     else:
         try:
             text = raw.decode()
-        except UnicodeDecodeError:
-            # Old Notepad's "ANSI". A wrong guess can garble a name, never a number.
-            text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        except UnicodeDecodeError as error:
+            if not _looks_western(raw):
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise InputError(
+                    f"{path}: line {line}: the text is not UTF-8. Save the file as UTF-8."
+                ) from error
+            text = raw.decode("cp1252", "replace")
     return re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _looks_western(raw: bytes) -> bool:
+    """Notepad's "ANSI" in Western Europe: a few accents in a row at most, and none in UTF-8."""
+    return raw.decode(errors="ignore").isascii() and not re.search(rb"[\x80-\xff]{4}", raw)
 
 
 def _with_spaces(text: str, tab_width: int) -> str:
@@ -190,11 +200,17 @@ class _Builder:
         if node.tag not in _TAGS:
             self._fault(place, f"the tag {printable(node.tag)} is not allowed. Remove it.", node)
         if isinstance(node, yaml.ScalarNode):
-            return None if node.style is None and node.value in _NULLS else node.value.strip()
+            return self._text(node, place)
         if isinstance(node, yaml.SequenceNode):
             entries = {i: (item, item) for i, item in enumerate(node.value)}
             return list(self._build_all(entries, place, depth).values())
         return self._build_all(self._entries(node, place, depth), place, depth)
+
+    def _text(self, node: yaml.ScalarNode, place: Place) -> str | None:
+        if _CONTROL.search(node.value):
+            text = "holds a control character. Put a Windows path between 'single quotes'."
+            self._fault(place, text, node)
+        return None if node.style is None and node.value in _NULLS else str(node.value).strip()
 
     def _build_all(
         self, entries: dict[Any, tuple[yaml.Node, yaml.Node]], place: Place, depth: int
@@ -236,7 +252,7 @@ class _Builder:
         return entries
 
     def _spend(self, node: yaml.Node, depth: int) -> None:
-        self.count += 1
+        self.count += 1 + (len(node.value) // 10 if isinstance(node, yaml.ScalarNode) else 0)
         if depth > MAX_DEPTH:
             raise _too_deep(_line(node))
         if self.count > MAX_VALUES:

@@ -11,7 +11,7 @@ from hurb_cli.plant.layout import section_at
 from hurb_cli.plant.units import UNIT_TYPES
 
 _NUMBER = "Write a number such as 2.5, without a unit."
-_SECTION = "Write `key: value` entries indented under it, or between { and }."
+_SECTION = "Write `key: value` entries indented under it, or between braces."
 _CURES = {
     "greater_than": "It must be above {gt:g}.",
     "greater_than_equal": "It must be {ge:g} or more.",

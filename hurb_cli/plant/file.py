@@ -72,9 +72,9 @@ def _refuse(path: Path, document: Document, faults: list[Fault]) -> None:
         line = fault.line or document.line_of(fault.place)
         placed.setdefault((fault.place, line), replace(fault, line=line))
     messages = [str(fault) for fault in sorted(placed.values(), key=lambda f: f.line or 0)]
-    if len(messages) > MAX_FAULTS_SHOWN:
-        raise_faults(
-            f"{path}: {len(messages)} faults, of which the first", messages[:MAX_FAULTS_SHOWN]
+    if (unshown := len(messages) - MAX_FAULTS_SHOWN) > 0:
+        raise InputError(
+            "\n  - ".join((f"{path}:", *messages[:MAX_FAULTS_SHOWN], f"and {unshown} more faults"))
         )
     raise_faults(str(path), messages)
 
@@ -93,7 +93,7 @@ def _anchored(value: Any, folder: Path) -> Any:
 
 def _tidy(path: Path) -> Path:
     """Without `..`, but under its own name even if it is a link: the name marks synthetic data."""
-    return path.parent.resolve() / path.name
+    return Path(os.path.realpath(path.parent)) / path.name
 
 
 def _from_home(path: Path) -> Path:

@@ -32,6 +32,12 @@ def section_at(plant: dict[str, Any], place: Place) -> type[Section] | None:
     return None
 
 
+def is_schema_key(plant: dict[str, Any], place: Place) -> bool:
+    """False for the user's own names, and for misspelt keys."""
+    section = section_at(plant, place[:-1])
+    return place[-1] in section.model_fields if section else place[::2] == ("units", "type")
+
+
 def holds_number(plant: dict[str, Any], place: Place) -> bool:
     if place[2:-1] == ("heat_cost", "factors"):
         return True

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from hurb_cli.plant.document import Fault, Place
-from hurb_cli.plant.layout import holds_number, section_at
+from hurb_cli.plant.layout import holds_number, is_schema_key
 
 _HEADINGS = ("storage", "market", "data", "outages", "costs", "solar", "forecast_inputs")
 _CHOICES = ("type", "load", "date_order", "decimal")
@@ -19,19 +19,11 @@ def respell(plant: dict[str, Any]) -> list[Fault]:
     """Rewrite the plant's values in place. The faults are the numbers with two meanings."""
     numbers = []
     for holder, place in _keys(plant, ()):
-        key, value = place[-1], holder[place[-1]]
-        section = section_at(plant, place[:-1])
+        value = holder[place[-1]]
         if isinstance(value, str) and holds_number(plant, place):
             numbers.append((holder, place, value.replace("−", "-")))
-        elif section is None or key not in section.model_fields:
-            continue
-        elif value is None and key in _HEADINGS:
-            del holder[key]  # a heading whose entries are all commented out
-        elif key == "feeds" and isinstance(value, str | list):
-            words = value.split(",") if isinstance(value, str) else value
-            holder[key] = [w.strip().lower() if isinstance(w, str) else w for w in words]
-        elif isinstance(value, str) and key in _CHOICES:
-            holder[key] = value.lower()
+        elif is_schema_key(plant, place):
+            _respell_words(holder, str(place[-1]))
     commas_are_decimal = any(_has_decimal_comma(text) for *_, text in numbers)
     faults = []
     for holder, place, text in numbers:
@@ -40,6 +32,17 @@ def respell(plant: dict[str, Any]) -> list[Fault]:
         else:
             holder[place[-1]] = _plain_number(text)
     return faults
+
+
+def _respell_words(section: dict[str, Any], key: str) -> None:
+    value = section[key]
+    if value is None and key in _HEADINGS:
+        del section[key]  # all of its entries are commented out
+    elif key == "feeds" and isinstance(value, str | list):
+        words = value.split(",") if isinstance(value, str) else value
+        section[key] = [word.strip().lower() if isinstance(word, str) else word for word in words]
+    elif key in _CHOICES and isinstance(value, str):
+        section[key] = value.lower()
 
 
 def _keys(value: object, place: Place) -> Iterator[tuple[dict[Any, Any], Place]]:
