@@ -13,7 +13,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 FIRST_YEAR, LAST_YEAR = 1970, 2200
 
 
-class _Day(click.ParamType):
+class _Day(click.ParamType):  # type: ignore[type-arg]  # generic only in recent Click
     name = "day"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> date:

@@ -42,7 +42,8 @@ class Fault:
 
     def __str__(self) -> str:
         key = "".join(f"[{k + 1}]" if isinstance(k, int) else f".{k}" for k in self.place)[1:]
-        where = ", ".join(filter(None, (self.line and f"line {self.line}", printable(key, 120))))
+        line = f"line {self.line}" if self.line else ""
+        where = ", ".join(filter(None, (line, printable(key, 120))))
         return f"{where}: {self.text}" if where else self.text
 
 

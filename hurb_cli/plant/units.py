@@ -11,7 +11,7 @@ from hurb_cli.schema import Section
 class FollowingCost(Section):
     """A cost per MWh of heat that is `constant + Σ factor × series`, set anew each day."""
 
-    constant: Number = Field(0, description="The part that does not change.")
+    constant: Number = Field(default=0, description="The part that does not change.")
     factors: dict[str, Number] = Field(
         min_length=1, description="The factor for each name under data.costs."
     )
@@ -40,7 +40,7 @@ class _Unit(Section):
     feeds: tuple[Literal["network", "storage"], ...] = Field(
         min_length=1, description="Where its heat can go."
     )
-    outages: tuple[Outage, ...] = Field((), description="Planned stops.")
+    outages: tuple[Outage, ...] = Field(default=(), description="Planned stops.")
 
 
 class Chp(_Unit):
@@ -49,12 +49,12 @@ class Chp(_Unit):
     type: Literal["chp"]
     max_power_mw: Number = Field(gt=0, description="Power at full load.")
     min_power_mw: Number | None = Field(
-        None, ge=0, description="Least power while running; partial load needs it."
+        default=None, ge=0, description="Least power while running; partial load needs it."
     )
     heat_to_power: Number = Field(gt=0, description="MW of heat for each MW of power.")
-    start_cost: Number = Field(0, ge=0, description="Cost of each start.")
-    min_up_hours: Number = Field(0, ge=0, description="Shortest run.")
-    min_down_hours: Number = Field(0, ge=0, description="Shortest stop.")
+    start_cost: Number = Field(default=0, ge=0, description="Cost of each start.")
+    min_up_hours: Number = Field(default=0, ge=0, description="Shortest run.")
+    min_down_hours: Number = Field(default=0, ge=0, description="Shortest stop.")
 
     @property
     def max_heat_mw(self) -> float:
@@ -80,10 +80,10 @@ class Solar(_Unit):
     """Collectors that give up to `factor × series`; what is not needed is spilled."""
 
     type: Literal["solar"]
-    heat_cost: HeatCost = Field(0, description="Cost per MWh of heat.")
+    heat_cost: HeatCost = Field(default=0, description="Cost per MWh of heat.")
     max_heat_mw: Number = Field(gt=0, description="The most that the field can deliver.")
     series: str = Field(description="A name under data.solar.")
-    factor: Number = Field(1, gt=0, description="MW of heat for one unit of the series.")
+    factor: Number = Field(default=1, gt=0, description="MW of heat for one unit of the series.")
 
 
 Unit = Annotated[Chp | Boiler | PowerToHeat | Solar, Field(discriminator="type")]
