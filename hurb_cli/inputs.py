@@ -7,18 +7,18 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from hurb_cli.errors import InputError
+from hurb_cli.errors import InputError, raise_faults
 from hurb_cli.plant.file import find_config, load_plant
 from hurb_cli.plant.plant import Data, Plant
 from hurb_cli.plant.rules import unknown_zone
 from hurb_cli.plant.values import currency_code, zone_named
 from hurb_cli.series.periods import iso_time
-from hurb_cli.series.reading import Reading, read_series
+from hurb_cli.series.reading import Quantity, Reading, read_series
 from hurb_cli.series.series import Series
 from hurb_cli.series.source import Source
 
 KINDS = ("prices", "demand", "costs", "solar", "forecast_inputs")
-_QUANTITIES: dict[str, Any] = {
+_QUANTITIES: dict[str, Quantity] = {
     "prices": "price",
     "demand": "demand",
     "costs": "cost",
@@ -128,6 +128,7 @@ def load_inputs(
     demand_unit: str | None = None,
     sheet: str | None = None,
     needs: Collection[str] = KINDS,
+    allow_absent: bool = False,
 ) -> Inputs:
     """Load a plant, and those of its series whose kind is in `needs`.
 
@@ -138,6 +139,8 @@ def load_inputs(
     Prices in a `currency` other than the plant's need an exchange rate, unless `needs` holds
     nothing but prices and forecast inputs. Then no cost can meet them, they stay as they are,
     and `Inputs.plant.currency` is theirs.
+
+    Prices or demand that are needed and named nowhere are an error, unless `allow_absent`.
     """
     path = find_config(config)
     plant = load_plant(path)
@@ -161,11 +164,18 @@ def load_inputs(
         described = dialect if files or not (prices or demand) else {}
         chosen[kind] = source and _changed(source, {**described, **own[kind]})
     data = _narrowed(plant.data.model_copy(update=chosen), needs, fill_gaps_hours)
+    if not allow_absent:
+        absent = [kind for kind, source in chosen.items() if kind in needs and not source]
+        raise_faults(str(path), [how_to_name(kind) for kind in absent])
     plant = plant.model_copy(update={"data": data, "area": area or plant.area})
     price_currency = _price_currency(plant, currency, needs)
     if data.prices and data.prices.exchange_rate is None:
         plant = plant.model_copy(update={"currency": price_currency})
-    return Inputs(plant, path, _read_all(plant, path, price_currency, needs))
+    return Inputs(plant, path, _read_all(plant, price_currency, needs))
+
+
+def how_to_name(kind: str) -> str:
+    return f"names no {kind}. Pass --{kind} FILE, or add `{kind}: FILE` under `data`."
 
 
 def _changed(source: AnySource, changes: dict[str, Any]) -> AnySource:
@@ -205,15 +215,9 @@ def _price_currency(plant: Plant, asked: str | None, needs: Collection[str]) -> 
     return code
 
 
-def _read_all(
-    plant: Plant, config: Path, price_currency: str, needs: Collection[str]
-) -> dict[str, Reading]:
+def _read_all(plant: Plant, price_currency: str, needs: Collection[str]) -> dict[str, Reading]:
     """Every series is tried, so that the user hears of all the faulty ones at once."""
-    faults = [
-        f"{config}: names no {kind}. Pass --{kind} FILE, or add `{kind}: FILE` under `data`."
-        for kind in ("prices", "demand")
-        if kind in needs and getattr(plant.data, kind) is None
-    ]
+    faults = []
     readings = {}
     for key, source in sources_of(plant.data):
         kind = key.partition(".")[0]

@@ -1,0 +1,70 @@
+"""`hurb check`: validate a plant and its series without solving."""
+
+from typing import Any
+
+import click
+
+from hurb_cli.cli.options import format_option, input_options, note
+from hurb_cli.errors import InputError
+
+
+@click.command()
+@click.option(
+    "--show",
+    type=click.Choice(["prices", "demand"], case_sensitive=False),
+    help="Print that series alone, in the clean form.",
+)
+@click.option("--strict", is_flag=True, help="Exit with status 2 if there is a warning.")
+@format_option
+@input_options
+def check(show: str | None, strict: bool, output_format: str, **input_args: Any) -> None:
+    """Validate a plant and its series without solving.
+
+    Says how each file was read, what it covers and where its gaps are, and warns of what looks
+    wrong.
+
+    \b
+    Examples:
+      hurb check
+      hurb check --config plant.yaml --prices Elspotprices.csv --demand heat.xlsx
+      hurb check --show prices --prices Elspotprices.csv --area DK2 > prices.csv
+    """
+    warnings = (
+        _show(show, output_format, input_args) if show else _survey(output_format, input_args)
+    )
+    for warning in warnings:
+        note(f"Warning: {warning}")
+    if strict and warnings:
+        raise InputError("--strict allows no warning. Mend those above.")
+
+
+def _survey(output_format: str, input_args: dict[str, Any]) -> list[str]:
+    from hurb_cli.inputs import load_inputs
+    from hurb_cli.report.survey import print_survey, survey_csv, survey_json
+    from hurb_cli.survey import survey
+
+    inputs = load_inputs(**input_args, allow_absent=True)
+    found = survey(inputs)
+    if output_format == "table":
+        print_survey(inputs, found)
+    else:
+        text = survey_csv(found) if output_format == "csv" else survey_json(inputs, found)
+        click.echo(text.encode(), nl=False)
+    if synthetic := inputs.synthetic_note():
+        note(synthetic)
+    return found.warnings
+
+
+def _show(kind: str, output_format: str, input_args: dict[str, Any]) -> list[str]:
+    from hurb_cli.inputs import load_inputs
+    from hurb_cli.report.survey import series_json
+    from hurb_cli.series.clean import clean_csv
+
+    inputs = load_inputs(**input_args, needs=[kind])
+    series, plant = inputs.readings[kind].series, inputs.plant
+    column = f"price_{plant.currency.lower()}_per_mwh" if kind == "prices" else "heat_demand_mw"
+    write = series_json if output_format == "json" else clean_csv
+    click.echo(write(series, column, plant.timezone).encode(), nl=False)
+    if synthetic := inputs.synthetic_note():
+        note(synthetic)
+    return inputs.notes(int(series.start_s[0]), int(series.end_s[-1]))

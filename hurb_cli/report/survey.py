@@ -1,0 +1,142 @@
+"""The findings of `hurb check`, for a terminal, a spreadsheet or a script."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from hurb_cli.files import as_cell
+from hurb_cli.inputs import Inputs
+from hurb_cli.plant.plant import Plant
+from hurb_cli.plant.units import Chp, FollowingCost, PowerToHeat, Unit
+from hurb_cli.series.periods import iso_time
+from hurb_cli.series.series import Series
+from hurb_cli.survey import Coverage, Survey
+
+JSON_VERSION = 1
+_MOST_LISTED = 10
+
+
+def survey_json(inputs: Inputs, survey: Survey) -> str:
+    return _json(
+        {
+            "config": str(inputs.config),
+            "plant": inputs.plant.model_dump(mode="json"),
+            "series": [asdict(coverage) for coverage in survey.series],
+            "complete_days": [[str(day) for day in run] for run in survey.complete_days],
+            "warnings": survey.warnings,
+        }
+    )
+
+
+def series_json(series: Series, column: str, timezone: str) -> str:
+    rows = zip(series.start_s.tolist(), series.values.tolist(), strict=True)
+    return _json({"rows": [{"time": iso_time(s, timezone), column: value} for s, value in rows]})
+
+
+def _json(content: dict[str, object]) -> str:
+    return json.dumps({"version": JSON_VERSION, **content}, indent=2) + "\n"
+
+
+def survey_csv(survey: Survey) -> str:
+    """One row for each series."""
+    plain = ("synthetic", "unit", "start", "end", "periods", "min", "mean", "max")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["series", "files", *plain, "gaps", "filled"])
+    for one in survey.series:
+        cells = (getattr(one, column) for column in plain)
+        files = as_cell("; ".join(one.files))
+        writer.writerow([one.key, files, *cells, len(one.gaps), len(one.filled)])
+    return text.getvalue()
+
+
+def print_survey(inputs: Inputs, survey: Survey) -> None:
+    console, plant = Console(markup=False, emoji=False, highlight=False), inputs.plant
+
+    def heading(title: str, subject: str) -> None:
+        console.print(Text.assemble((title, "bold"), "  ", subject), soft_wrap=True)
+
+    heading(plant.name, str(inputs.config))
+    _print_facts(console, _plant_facts(plant))
+    console.print()
+    console.print(_units(plant))
+    for coverage in survey.series:
+        console.print()
+        heading(coverage.key + " (synthetic)" * coverage.synthetic, ", ".join(coverage.files))
+        _print_facts(console, _series_facts(coverage))
+    if survey.complete_days:
+        console.print()
+        heading("Days with complete series", "(a forecast also needs earlier prices)")
+        for run in _listed(survey.complete_days):
+            console.print(f"  {run}")
+
+
+def _print_facts(console: Console, facts: dict[str, list[str]]) -> None:
+    # Unwrapped, so that a time or a header can be searched for and copied.
+    for label, lines in facts.items():
+        for index, line in enumerate(lines):
+            console.print(f"  {'' if index else label:9}{line}", soft_wrap=True)
+
+
+def _plant_facts(plant: Plant) -> dict[str, list[str]]:
+    store = plant.storage
+    storage = (
+        f"{store.min_level_mwh:g} to {store.max_level_mwh:g} MWh, starting at "
+        f"{store.initial_level_mwh:g}; flow up to {store.max_flow_mw:g} MW"
+    )
+    if store.loss_pct_per_day:
+        storage += f"; loses {store.loss_pct_per_day:g} % a day"
+    market = (plant.area, plant.currency, plant.timezone, f"{plant.load} load")
+    return {
+        "Market": [", ".join(filter(None, market))],
+        "Store": [storage if store.max_level_mwh else "none"],
+    }
+
+
+def _units(plant: Plant) -> Table:
+    table = Table(box=None, padding=(0, 0, 0, 2))
+    for header in ("Unit", "Type", "Heat MW", "Power MW", f"{plant.currency}/MWh heat", "Feeds"):
+        table.add_column(header, justify="right" if "MW" in header else "left", overflow="fold")
+    for name, unit in plant.units.items():
+        numbers = (f"{unit.max_heat_mw:g}", _power_mw(unit), _cost(unit.heat_cost))
+        feeds = "both" if len(set(unit.feeds)) > 1 else unit.feeds[0]
+        table.add_row(*map(Text, (name, unit.type, *numbers, feeds)))
+    return table
+
+
+def _power_mw(unit: Unit) -> str:
+    if isinstance(unit, PowerToHeat):
+        return f"{-unit.max_heat_mw / unit.cop:.4g}"
+    return f"{unit.max_power_mw:g}" if isinstance(unit, Chp) else ""
+
+
+def _cost(cost: float | FollowingCost) -> str:
+    if not isinstance(cost, FollowingCost):
+        return f"{cost:.10g}"
+    terms = (f"{factor:g} × {name}" for name, factor in cost.factors.items())
+    return " + ".join((f"{cost.constant:g}", *terms))
+
+
+def _series_facts(one: Coverage) -> dict[str, list[str]]:
+    steps = " and ".join("a day" if m == 1440 else f"{m} minutes" for m in one.period_minutes)
+    return {
+        "Read as": one.read_as,
+        "Covers": [f"{one.start} to {one.end}", f"{one.periods:,} periods of {steps}"],
+        "Values": [f"{one.min:g} to {one.max:g}, mean {one.mean:.5g} {one.unit}".strip()],
+        "Gaps": _listed(one.gaps) or ["none"],
+        "Filled": _listed(one.filled),
+        "Credit": [one.credit] if one.credit else [],
+    }
+
+
+def _listed(spans: Sequence[tuple[object, object]]) -> list[str]:
+    lines = [f"{start} to {end}" for start, end in spans[:_MOST_LISTED]]
+    if len(spans) > _MOST_LISTED:
+        lines.append(f"and {len(spans) - _MOST_LISTED} more, which --format json lists")
+    return lines

@@ -1,0 +1,173 @@
+"""What a plant's series cover, and what about them looks wrong. Nothing is solved."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from hurb_cli.inputs import Inputs, how_to_name
+from hurb_cli.plant.plant import Plant
+from hurb_cli.plant.units import FollowingCost, Solar
+from hurb_cli.series.periods import iso_time, local_time
+from hurb_cli.series.series import Series
+
+# Bounds on prices as shares of a boiler's cost, so that they hold in any currency.
+_PER_KWH_SHARE = 0.02
+_IN_CENTS_SHARE = 30
+_SMALLEST_PEAK_SHARE = 0.02
+_ALL_TIME_S = (-(2**62), 2**62)
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """One series. Times are ISO 8601 with the plant's offset."""
+
+    key: str
+    files: list[str]
+    synthetic: bool
+    credit: str | None
+    read_as: list[str]
+    unit: str
+    start: str
+    end: str
+    periods: int
+    period_minutes: list[int]
+    min: float
+    mean: float
+    max: float
+    gaps: list[tuple[str, str]]
+    filled: list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Survey:
+    series: list[Coverage]
+    complete_days: list[tuple[date, date]]
+    """The runs of whole days, both ends included, that have prices, demand and sun throughout."""
+    warnings: list[str]
+
+
+def survey(inputs: Inputs) -> Survey:
+    days = complete_days(inputs)
+    warnings = [*inputs.notes(*_ALL_TIME_S), *_unused_series(inputs.plant)]
+    for kind, doubts in (("prices", _price_doubts), ("demand", _demand_doubts)):
+        if kind in inputs.readings:
+            warnings += doubts(inputs)
+        else:
+            warnings.append(f"{inputs.config}: {how_to_name(kind)}")
+    if not days and {"prices", "demand"} <= inputs.readings.keys():
+        warnings.append("No whole day is covered by all the series. Check their years.")
+    return Survey([_coverage(inputs, key) for key in inputs.readings], days, warnings)
+
+
+def complete_days(inputs: Inputs) -> list[tuple[date, date]]:
+    if not {"prices", "demand"} <= inputs.readings.keys():
+        return []
+    followed = {unit.series for unit in inputs.plant.units.values() if isinstance(unit, Solar)}
+    needed = [inputs.prices, inputs.demand, *(inputs.solar[name] for name in followed)]
+    timezone = inputs.plant.timezone
+    runs, unbroken_from_s = [], _ALL_TIME_S[0]
+    for gap_from_s, gap_to_s in sorted(gap for one in needed for gap in one.gaps(*_ALL_TIME_S)):
+        if gap_from_s > unbroken_from_s:
+            first = local_time(unbroken_from_s - 1, timezone).date() + timedelta(1)
+            runs.append((first, local_time(gap_from_s, timezone).date() - timedelta(1)))
+        unbroken_from_s = max(unbroken_from_s, gap_to_s)
+    return [(first, last) for first, last in runs if first <= last]
+
+
+def _coverage(inputs: Inputs, key: str) -> Coverage:
+    reading, source, plant = inputs.readings[key], inputs.sources[key], inputs.plant
+    series = reading.series
+    from_s, to_s = int(series.start_s[0]), int(series.end_s[-1])
+
+    def spans(spans_s: list[tuple[int, int]]) -> list[tuple[str, str]]:
+        return [(iso_time(a, plant.timezone), iso_time(b, plant.timezone)) for a, b in spans_s]
+
+    # A day is one period length, though a clock change makes it 23 or 25 hours.
+    minutes = np.where(abs(series.length_s - 86_400) <= 3600, 1440, series.length_s // 60)
+    return Coverage(
+        key=key,
+        files=[str(path) for path in source.file],
+        synthetic=source.synthetic,
+        credit=source.credit,
+        read_as=list(reading.notes),
+        unit={"prices": f"{plant.currency}/MWh", "demand": "MW"}.get(key, ""),
+        start=iso_time(from_s, plant.timezone),
+        end=iso_time(to_s, plant.timezone),
+        periods=len(series),
+        period_minutes=list(dict.fromkeys(minutes.tolist())),
+        min=float(series.values.min()),
+        mean=float(np.average(series.values, weights=series.length_s)),
+        max=float(series.values.max()),
+        gaps=spans(series.gaps(from_s, to_s)),
+        filled=spans(list(reading.filled)),
+    )
+
+
+def _unused_series(plant: Plant) -> Iterator[str]:
+    units = plant.units.values()
+    costs = [unit.heat_cost for unit in units if isinstance(unit.heat_cost, FollowingCost)]
+    unused = [
+        *(f"costs.{n}" for n in plant.data.costs if not any(n in c.factors for c in costs)),
+        *(
+            f"solar.{name}"
+            for name in plant.data.solar
+            if not any(isinstance(unit, Solar) and unit.series == name for unit in units)
+        ),
+    ]
+    for key in unused:
+        yield f"data.{key}: no unit follows this series. Name it in a unit, or remove it."
+
+
+def _price_doubts(inputs: Inputs) -> Iterator[str]:
+    prices, plant = inputs.prices, inputs.plant
+    typical = float(np.quantile(np.abs(prices.values), 0.75))
+    cost = _dearest_boiler_cost(inputs)
+    beside = (
+        f"{prices.name}: most prices are below {typical:.4g} {plant.currency}/MWh, "
+        f"beside boiler heat at {cost:.4g}."
+    )
+    if typical < _PER_KWH_SHARE * cost:
+        yield f"{beside} If they are per kWh, pass --prices-unit {plant.currency}/kWh."
+    elif 0 < _IN_CENTS_SHARE * cost < typical:
+        yield f"{beside} Check the prices' unit and currency, and the decimal mark (--decimal)."
+    low, high = plant.market.min_price, plant.market.max_price
+    if low is not None and prices.values.min() < low:
+        yield _outside(
+            prices, int(prices.values.argmin()), f"below market.min_price, {low:g}", plant
+        )
+    if high is not None and prices.values.max() > high:
+        yield _outside(
+            prices, int(prices.values.argmax()), f"above market.max_price, {high:g}", plant
+        )
+
+
+def _outside(prices: Series, row: int, limit: str, plant: Plant) -> str:
+    return (
+        f"{prices.name}: {prices.values[row]:g} at {iso_time(prices.start_s[row], plant.timezone)} "
+        f"is {limit}. Check that the limit is in {plant.currency}."
+    )
+
+
+def _dearest_boiler_cost(inputs: Inputs) -> float:
+    costs = (unit.heat_cost for unit in inputs.plant.units.values() if unit.type == "boiler")
+    return max(_usual_cost(cost, inputs.costs) for cost in costs)
+
+
+def _usual_cost(cost: float | FollowingCost, series: dict[str, Series]) -> float:
+    if not isinstance(cost, FollowingCost):
+        return cost
+    terms = (factor * np.median(series[name].values) for name, factor in cost.factors.items())
+    return cost.constant + float(sum(terms))
+
+
+def _demand_doubts(inputs: Inputs) -> Iterator[str]:
+    demand = inputs.demand
+    peak_mw = float(demand.values.max())
+    capacity_mw = sum(unit.max_heat_mw for unit in inputs.plant.units.values())
+    if peak_mw < _SMALLEST_PEAK_SHARE * capacity_mw:
+        yield (
+            f"{demand.name}: demand peaks at {peak_mw:.4g} MW, for a plant of {capacity_mw:g} MW. "
+            "Check the column (--demand-column) and its unit (--demand-unit)."
+        )
