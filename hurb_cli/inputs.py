@@ -90,7 +90,7 @@ class Inputs:
             cure = f"pass {' and '.join(options)}"
         if "prices" in self.synthetic:
             cure += "; `hurb fetch prices` downloads real prices"
-        return f"Synthetic data: {', '.join(self.synthetic)}. To use real series, {cure}."
+        return f"These series are synthetic: {', '.join(self.synthetic)}. To use real ones, {cure}."
 
     def _group(self, kind: str) -> dict[str, Series]:
         return {
@@ -153,7 +153,7 @@ def load_inputs(
         "timezone": file_timezone,
         "sheet": sheet,
     }
-    own = {
+    own: dict[str, dict[str, object]] = {
         "prices": {"column": prices_column, "unit": prices_unit, "exchange_rate": exchange_rate},
         "demand": {"column": demand_column, "unit": demand_unit},
     }
