@@ -1,6 +1,7 @@
 """The user's own forecast, with a band from its past errors."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -24,7 +25,8 @@ class FileForecaster:
     values: Series
     prices: Series
     seed: int = 0
-    sha256: str = ""
+    sha256: Mapping[str, str] = field(default_factory=dict)
+    """By file, as in a `Reading`."""
     warnings: tuple[str, ...] = ()
     """What the reader had to say about the file."""
     synthetic: bool = False

@@ -13,14 +13,23 @@ from hurb_cli.series.series import Series
 @dataclass(frozen=True, eq=False)
 class History:
     table: Floats
-    """Days by clock slots of the window's length; the last row is the latest day allowed."""
+    """Days by clock slots; the last row is the latest day allowed."""
     notes: tuple[str, ...]
 
 
 def history(
-    series: Series, window: Periods, model: str, least_days: int, most_days: int, lag_days: int = 1
+    series: Series,
+    window: Periods,
+    model: str,
+    least_days: int,
+    most_days: int,
+    lag_days: int = 1,
+    minutes: int | None = None,
 ) -> History:
-    """The unbroken whole days up to the end of the delivery day minus `lag_days`."""
+    """The unbroken whole days up to the end of the delivery day minus `lag_days`.
+
+    Its slots are as long as the window's periods, unless `minutes` says otherwise.
+    """
     until, timezone = window.first_day - timedelta(lag_days - 1), window.timezone
     until_s = midnight_s(until, timezone)
     days = unbroken_days(series, until, most_days, timezone)
@@ -35,10 +44,12 @@ def history(
     known = series.between(midnight_s(until - timedelta(most_days), timezone), until_s)
     notes = tuple(
         f"{series.name}: no values from {iso_time(from_s, timezone)} to "
-        f"{iso_time(to_s, timezone)}, so the {model} forecast learns only from the days after that."
+        f"{iso_time(to_s, timezone)}, so the {model} forecast learns only from the days after "
+        "that. Add the missing rows, or pass --fill-gaps HOURS."
         for from_s, to_s in known.gaps(int(known.start_s[0]), until_s)[-1:]
     )
-    return History(clock_table(known, until, days, period_minutes(window), timezone), notes)
+    table = clock_table(known, until, days, minutes or period_minutes(window), timezone)
+    return History(table, notes)
 
 
 def unbroken_days(series: Series, until: date, most_days: int, timezone: str) -> int:

@@ -25,8 +25,23 @@ class Given:
     inputs: Mapping[str, Series]
 
 
+def _lear(given: Given) -> Forecaster:
+    # Only this model pays for importing the holiday calendars.
+    from hurb_cli.forecast.lear.lear import LaggedInput, Lear
+
+    sources = given.plant.data.forecast_inputs
+    if sources.keys() != given.inputs.keys():
+        raise InputError(
+            f"lear: the plant's forecast_inputs are {sorted(sources)}, "
+            f"but the series given are {sorted(given.inputs)}. Give one series for each."
+        )
+    inputs = [LaggedInput(given.inputs[name], sources[name].lag_days) for name in sorted(sources)]
+    return Lear(given.prices, given.plant.area, tuple(inputs), given.seed)
+
+
 MODELS: dict[str, Callable[[Given], Forecaster]] = {
     "sarima": lambda given: Sarima(given.prices, given.seed),
+    "lear": _lear,
     "naive": lambda given: Naive(given.prices, given.seed),
     "perfect": lambda given: Perfect(given.prices),
 }
@@ -58,4 +73,6 @@ def _read_forecast(path: Path, given: Given) -> FileForecaster:
     reading = read_series(
         source, "forecast", timezone=plant.timezone, currency=plant.currency, area=plant.area
     )
-    return FileForecaster(reading.series, given.prices, given.seed)
+    return FileForecaster(
+        reading.series, given.prices, given.seed, reading.sha256, reading.warnings, source.synthetic
+    )

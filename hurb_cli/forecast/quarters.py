@@ -29,10 +29,13 @@ def shape(table: Floats) -> Floats:
     return expected
 
 
-def scatter(table: Floats) -> float:
-    """The standard deviation of the departures around `shape`."""
+def shape_errors(table: Floats) -> Floats:
+    """By how much the other recent days' shape misses each one's. One row of zeros if none."""
     departures = recent_departures(table)
-    return float(np.sqrt(np.mean((departures - shape(table)) ** 2))) if len(departures) else 0.0
+    if not len(departures):
+        return np.zeros((1, table.shape[1]))
+    errors: Floats = departures - (departures.sum(axis=0) - departures) / len(departures)
+    return errors
 
 
 def refine(hourly: Floats, table: Floats) -> Floats:

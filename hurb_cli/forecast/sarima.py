@@ -59,9 +59,8 @@ class Sarima:
         past = history(self.prices, window, "sarima", HISTORY_DAYS, HISTORY_DAYS).table
         fit = fit_sarima(hourly_means(past).ravel())
         hourly = fit.predict(window.day_count * HOURS).reshape(-1, HOURS)
-        errors = GaussianErrors(
-            fit.model, fit.shock_variance**0.5, past.shape[1] // HOURS, quarters.scatter(past)
-        )
+        scatter = float(quarters.shape_errors(past).std())
+        errors = GaussianErrors(fit.model, fit.shock_variance**0.5, past.shape[1] // HOURS, scatter)
         path = on_periods(quarters.refine(hourly, past), window)
         return Forecast.around(path, errors, window, self.seed, quarters.shape_notes(past))
 
