@@ -1,0 +1,192 @@
+"""A day's offers as files for Nord Pool's auction. Nothing here sends anything."""
+
+import csv
+import io
+import json
+from collections.abc import Sequence
+
+from hurb_cli.files import as_cell
+from hurb_cli.market.curve import LOTS_PER_MW, MAX_POINTS, Block, Curve, Order, make_order
+from hurb_cli.market.limits import price_limits
+from hurb_cli.market.offers import TICKS_PER_UNIT, Offer
+from hurb_cli.market.order_ids import PLACEHOLDER, OrderIds
+from hurb_cli.plant.plant import Plant
+from hurb_cli.series.periods import Periods, iso_time, midnight_s
+
+__all__ = ["OrderIds", "order_files", "order_notes"]
+
+Row = list[str | float | None]
+
+_MARKET_ZONE = "Europe/Oslo"
+_MAX_COMMENT = 255
+_NO_IDS = OrderIds()
+
+
+def order_files(
+    offers: Sequence[Offer],
+    day: Periods,
+    plant: Plant,
+    ids: OrderIds = _NO_IDS,
+    comment: str = "",
+) -> dict[str, str | bytes]:
+    """The curve and the blocks, each as CSV, as xlsx and as a body for the Auction API.
+
+    The names are the same every day, with or without blocks, so that no file of an earlier bid
+    is left among them.
+    """
+    order = make_order(offers, day, price_limits(plant, day.first_day))
+    contracts = ids.contract_ids(day)
+    head = {
+        "auctionId": ids.auction_id(day),
+        "portfolio": ids.portfolio or f"{PLACEHOLDER}-PORTFOLIO",
+        "areaCode": (plant.area or f"{PLACEHOLDER}-AREA").upper(),
+        "comment": comment[:_MAX_COMMENT],
+    }
+    curves = [_curve_body(*pair) for pair in zip(order.curves, contracts, strict=True)]
+    blocks = [_block_body(block, contracts) for block in order.blocks]
+    curve_rows, block_rows = _curve_rows(order.curves, day), _block_rows(order.blocks, day)
+    return {
+        "curve.csv": _csv(curve_rows),
+        "curve.xlsx": _xlsx(curve_rows, "Curve"),
+        "curve.json": json.dumps({**head, "curves": curves}, indent=1) + "\n",
+        "blocks.csv": _csv(block_rows),
+        "blocks.xlsx": _xlsx(block_rows, "Block"),
+        "blocks.json": json.dumps({**head, "blocks": blocks}, indent=1) + "\n",
+    }
+
+
+def order_notes(
+    offers: Sequence[Offer], day: Periods, plant: Plant, ids: OrderIds = _NO_IDS
+) -> list[str]:
+    """What the user has to know before sending what `order_files` gives."""
+    low, high = price_limits(plant, day.first_day)
+    order = make_order(offers, day, (low, high))
+    given = {
+        "auction id": ids.auction,
+        "portfolio": ids.portfolio,
+        "contract ids": ids.contracts,
+        "area": plant.area,
+    }
+    notes = []
+    if missing := [name for name, value in given.items() if not value]:
+        notes.append(f"The JSON files say {PLACEHOLDER} for the {', '.join(missing)}.")
+    if plant.currency != "EUR" and None in (plant.market.min_price, plant.market.max_price):
+        notes.append(
+            f"The price limits of {low:g} and {high:g} {plant.currency} are converted from EUR and "
+            "unconfirmed. Put the auction's own under market.min_price and market.max_price."
+        )
+    if day.start_s[0] != midnight_s(day.first_day, _MARKET_ZONE):
+        notes.append(f"Periods count from midnight in {day.timezone}, the auction's from CET's.")
+    return notes + _shape_notes(order, low, high)
+
+
+def _shape_notes(order: Order, low: float, high: float) -> list[str]:
+    notes = []
+    if order.unreachable:
+        notes.append(
+            f"Left out {len(order.unreachable)} of the offers, since no price from {low:g} to "
+            f"{high:g} wins them."
+        )
+    if (count := len(_tables(order.curves))) > 1:
+        notes.append(
+            f"The day has more than {MAX_POINTS} prices, so the curve's sheet holds {count} "
+            "tables, each under its own row of prices. curve.json holds the day as one order."
+        )
+    if any(len(set(block.lots)) > 1 for block in order.blocks):
+        notes.append(
+            "Some blocks change volume between periods. hurb judges them by the plain mean "
+            "price; the exchange may weight it by volume."
+        )
+    return notes
+
+
+def _curve_body(curve: Curve, contract: str) -> dict[str, object]:
+    points = [
+        {"price": tick / TICKS_PER_UNIT, "volume": lots / LOTS_PER_MW}
+        for tick, lots in zip(curve.ticks, curve.lots, strict=True)
+    ]
+    return {"contractId": contract, "curvePoints": points}
+
+
+def _block_body(block: Block, contracts: Sequence[str]) -> dict[str, object]:
+    return {
+        "name": block.name,
+        "price": block.tick / TICKS_PER_UNIT,
+        "minimumAcceptanceRatio": 1,
+        "linkedTo": None,
+        "exclusiveGroup": None,
+        "isSpreadBlock": False,
+        "periods": [
+            {"contractId": contracts[period], "volume": lots / LOTS_PER_MW}
+            for period, lots in zip(block.periods, block.lots, strict=True)
+        ],
+    }
+
+
+def _tables(curves: Sequence[Curve]) -> list[tuple[set[int], list[int]]]:
+    """Runs of periods that can share a row of prices, as (ticks, periods)."""
+    tables: list[tuple[set[int], list[int]]] = []
+    for period, curve in enumerate(curves):
+        if not tables or len(tables[-1][0].union(curve.ticks)) > MAX_POINTS:
+            tables.append((set(), []))
+        tables[-1][0].update(curve.ticks)
+        tables[-1][1].append(period)
+    return tables
+
+
+def _curve_rows(curves: Sequence[Curve], day: Periods) -> list[Row]:
+    """Prices across and periods down. Every cell is filled, since an empty one means zero."""
+    rows: list[Row] = []
+    times = day.iso_times()
+    for shared_ticks, periods in _tables(curves):
+        ticks = sorted(shared_ticks)
+        rows.append(["time", "period", *(tick / TICKS_PER_UNIT for tick in ticks)])
+        for period in periods:
+            volumes_mw = (curves[period].lots_at(tick) / LOTS_PER_MW for tick in ticks)
+            rows.append([times[period], period + 1, *volumes_mw])
+    return rows
+
+
+def _block_rows(blocks: Sequence[Block], day: Periods) -> list[Row]:
+    """A block has one volume or, in the numbered columns, one for each of its periods."""
+    edges = [*day.iso_times(), iso_time(day.end_s, day.timezone)]
+    rows: list[Row] = [["Name", "From", "To", "Volume", "Price", "Min.%", "Link"]]
+    rows[0] += range(1, len(day) + 1)
+    for name, tick, periods, lots in blocks:
+        profile: Row = [None] * len(day)
+        volume_mw = lots[0] / LOTS_PER_MW if len(set(lots)) == 1 else None
+        if volume_mw is None:
+            profile[periods.start : periods.stop] = [one / LOTS_PER_MW for one in lots]
+        start, end = edges[periods.start], edges[periods.stop]
+        rows.append([name, start, end, volume_mw, tick / TICKS_PER_UNIT, 100, None, *profile])
+    return rows
+
+
+def _csv(rows: Sequence[Row]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return text.getvalue()
+
+
+def _xlsx(rows: Sequence[Row], title: str) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = title, "B2"
+    for row_number, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            if isinstance(value, str):
+                cell = sheet.cell(row_number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+                # Left alone, openpyxl would make a formula of a name that starts with "=".
+                cell.data_type = "s"
+                width = sheet.column_dimensions[cell.column_letter]
+                width.width = max(width.width, len(value) + 2)
+            elif value is not None:
+                sheet.cell(row_number, column, value)
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

@@ -1,0 +1,238 @@
+"""Order files, cleared by an exchange of the tests' own that interpolates as Nord Pool does."""
+
+import csv
+import io
+import json
+import random
+from datetime import date
+
+import numpy as np
+import pytest
+from openpyxl import load_workbook
+
+from hurb_cli.errors import InputError
+from hurb_cli.market.limits import price_limits
+from hurb_cli.market.nordpool import OrderIds, order_files, order_notes
+from hurb_cli.market.offers import Offer, clear
+from tests.market.order_plant import day_of, plant_with
+
+DAY, PLANT = day_of(), plant_with()
+IDS = OrderIds("DA-{auction_day:%Y%m%d}", "Plant A", "DA-{day:%Y%m%d}-{period:02}")
+
+
+def sell(period, price, volume_mw=2.5, block=""):
+    return Offer(period, "CHP", "sell", price, volume_mw, block)
+
+
+def buy(period, price, volume_mw=1.0, block=""):
+    return Offer(period, "HP", "buy", price, volume_mw, block)
+
+
+def api_curves(files):
+    return [
+        ([p["price"] for p in curve["curvePoints"]], [p["volume"] for p in curve["curvePoints"]])
+        for curve in json.loads(files["curve.json"])["curves"]
+    ]
+
+
+def csv_rows(text):
+    return list(csv.reader(io.StringIO(text)))
+
+
+def xlsx_rows(content):
+    return list(load_workbook(io.BytesIO(content)).active.values)
+
+
+def sheet_curves(rows):
+    curves = []
+    for row in rows:
+        numbers = [float(cell) for cell in row[2:] if cell is not None]
+        if row[0] == "time":
+            prices = numbers
+        else:
+            curves.append((prices, numbers))
+    return curves
+
+
+def all_curves(files):
+    sheets = csv_rows(files["curve.csv"]), xlsx_rows(files["curve.xlsx"])
+    return [api_curves(files), *map(sheet_curves, sheets)]
+
+
+def net_mw(offers, prices):
+    net = np.zeros(len(prices))
+    for offer, won in zip(offers, clear(offers, prices), strict=True):
+        net[offer.period] += won * offer.volume_mw * (1 if offer.side == "buy" else -1)
+    return net
+
+
+def test_a_curve_by_hand():
+    files = order_files([sell(0, 85), buy(0, 20.5), sell(0, 85, 0.5)], DAY, PLANT, IDS)
+    prices = [-500, 20.5, 20.51, 84.99, 85, 4000]
+    assert api_curves(files)[:2] == [(prices, [1, 1, 0, 0, -3, -3]), ([-500, 4000], [0, 0])]
+    assert files["curve.csv"].splitlines()[:2] == [
+        "time,period,-500.0,20.5,20.51,84.99,85.0,4000.0",
+        "2026-03-10T00:00:00+01:00,1,1.0,1.0,0.0,0.0,-3.0,-3.0",
+    ]
+    body = json.loads(files["curve.json"])
+    assert [curve["contractId"] for curve in body.pop("curves")][::23] == [
+        "DA-20260310-01",
+        "DA-20260310-24",
+    ]
+    expected = {"auctionId": "DA-20260309", "portfolio": "Plant A", "areaCode": "DK1"}
+    assert body == {**expected, "comment": ""}
+    assert json.loads(files["blocks.json"])["blocks"] == []
+    assert order_notes([sell(0, 85)], DAY, PLANT, IDS) == []
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_form_of_the_curve_clears_like_the_offers_at_every_price(seed):
+    """The limits are so close that steps crowd each other, the limits and what lies beyond."""
+    draw = random.Random(seed)
+    low = draw.choice([-0.2, 0, 244.05, 3999.6])
+    ticks = np.round(low + np.arange(41) / 100, 2)
+    plant = plant_with(market={"min_price": ticks[0], "max_price": ticks[-1]})
+    day = day_of(draw.choice(["2026-03-29", "2025-10-26"]))
+    offers = [
+        draw.choice([sell, buy])(
+            draw.randrange(len(day)),
+            round(low + draw.uniform(-0.05, 0.45), draw.choice([2, 2, 5])),
+            draw.randrange(30) * 0.1,
+        )
+        for _ in range(120)
+    ]
+    expected = np.array([net_mw(offers, np.full(len(day), price)) for price in ticks]).T
+    for curves in all_curves(order_files(offers, day, plant)):
+        for (prices, volumes), wanted in zip(curves, expected, strict=True):
+            assert np.allclose(np.interp(ticks, prices, volumes), wanted, rtol=0, atol=1e-9)
+            assert (prices[0], prices[-1]) == (ticks[0], ticks[-1])
+            assert set(prices) <= set(ticks)
+            assert all(np.diff(prices) > 0)
+            assert all(np.diff(volumes) <= 0)
+            assert volumes == [round(volume, 1) for volume in volumes]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_blocks_clear_like_their_offers(seed):
+    draw = random.Random(seed)
+    plant = plant_with(market={"min_price": 0, "max_price": 1})
+    offers = []
+    for name in "abcdefgh":
+        side, first = draw.choice([sell, buy]), draw.randrange(20)
+        price = draw.randrange(-30, 130) / 100
+        offers += [side(first + n, price, draw.randrange(1, 4), name) for n in range(4)]
+    files = order_files(offers, DAY, plant, OrderIds(contracts=list(map(str, range(24)))))
+    assert {volume for _, volumes in api_curves(files) for volume in volumes} == {0}
+    for cents in [[0] * 24, [100] * 24, *(draw.choices(range(101), k=24) for _ in range(30))]:
+        net = np.zeros(24)
+        for block in json.loads(files["blocks.json"])["blocks"]:
+            assert 0 <= block["price"] <= 1
+            volumes = {int(one["contractId"]): one["volume"] for one in block["periods"]}
+            margin = round(block["price"] * 100) * 4 - sum(cents[period] for period in volumes)
+            if margin * sum(volumes.values()) >= 0:
+                net[list(volumes)] += list(volumes.values())
+        assert net.tolist() == net_mw(offers, np.array(cents) / 100).tolist()
+
+
+def test_blocks_by_hand():
+    offers = [sell(p, 85, block="=run") for p in (22, 23)] + [buy(p, 9, p, "b") for p in (1, 2)]
+    files = order_files(offers, DAY, PLANT, IDS)
+    assert json.loads(files["blocks.json"])["blocks"][0] == {
+        "name": "=run",
+        "price": 85,
+        "minimumAcceptanceRatio": 1,
+        "linkedTo": None,
+        "exclusiveGroup": None,
+        "isSpreadBlock": False,
+        "periods": [{"contractId": f"DA-20260310-{n}", "volume": -2.5} for n in (23, 24)],
+    }
+    _, flat, profile = csv_rows(files["blocks.csv"])
+    span = ["2026-03-10T22:00:00+01:00", "2026-03-11T00:00:00+01:00"]
+    assert flat == ["'=run", *span, "-2.5", "85.0", "100", *[""] * 25]
+    assert profile[3:11] == ["", "9.0", "100", "", "", "1.0", "2.0", ""]
+    cell = load_workbook(io.BytesIO(files["blocks.xlsx"])).active["A2"]
+    assert (cell.value, cell.data_type) == ("=run", "s")
+    assert "weight it by volume" in order_notes(offers, DAY, PLANT, IDS)[0]
+
+
+def test_the_limit_on_points():
+    steps = [sell(3, price, 0.1) for price in range(100)]
+    assert len(api_curves(order_files(steps[:99], DAY, PLANT))[3][0]) == 200
+    with pytest.raises(InputError, match=r"T03:00:00\+01:00 needs 202 points"):
+        order_files(steps, DAY, PLANT)
+
+
+def test_a_sheet_with_too_many_prices_for_one_row_is_split():
+    offers = [sell(period, 10 * period + step, 0.1) for period in range(24) for step in range(5)]
+    probes = np.arange(0, 240, 0.5)
+    for curves in all_curves(order_files(offers, DAY, PLANT)):
+        for period, (prices, volumes) in enumerate(curves):
+            steps_won = np.clip(np.floor(probes) - 10 * period + 1, 0, 5)
+            assert np.allclose(np.interp(probes, prices, volumes), -0.1 * steps_won)
+            assert len(prices) <= 200
+    assert "holds 2 tables" in order_notes(offers, DAY, PLANT, IDS)[0]
+
+
+@pytest.mark.parametrize(
+    ("offers", "words"),
+    [
+        ([sell(0, 85, 1.25)], r"1\.25 MW at 2026-03-10T00:00.*`market: \{lot_mw: 0\.1\}`"),
+        ([buy(0, 85, 5 / 3, "b")], "lot_mw"),
+        ([sell(0, 85, 900.1, "b")], "900 MW"),
+        ([sell(0, 85, block="b"), buy(2, 86, block="b")], "3 faults"),
+    ],
+)
+def test_what_the_exchange_would_refuse(offers, words):
+    with pytest.raises(InputError, match=words):
+        order_files(offers, DAY, PLANT)
+
+
+def test_only_the_net_volume_has_to_be_on_the_lot_and_noise_is_no_fault():
+    offers = [sell(0, 85, 1.25), sell(0, 85, 1.25 + 1e-8)]
+    assert api_curves(order_files(offers, DAY, PLANT))[0][1] == [0, 0, -2.5, -2.5]
+
+
+def test_placeholders_guessed_limits_and_offers_left_out_are_announced():
+    plant = plant_with(currency="DKK", area=None)
+    assert order_files([], DAY, plant)["curve.json"].count("FILL-IN") == 27
+    ids, limits, left_out = order_notes([sell(0, 30_000), sell(0, -9000)], DAY, plant)
+    assert "auction id, portfolio, contract ids, area" in ids
+    assert "-3730 and 29841 DKK" in limits
+    assert "Left out 1 of" in left_out
+
+
+@pytest.mark.parametrize(
+    ("contracts", "words"),
+    [
+        ("a,b", "there are 2"),
+        ("{start:%H%M}", "there are 25, of which 24 differ"),
+        ("{hour}", r"may use \{day\}"),
+        ("{day.year}{period}", "cannot be filled in"),
+        ("{period", "cannot be filled in"),
+    ],
+)
+def test_wrong_contract_ids(contracts, words):
+    with pytest.raises(InputError, match=words):
+        order_files([], day_of("2025-10-26"), PLANT, OrderIds(contracts=contracts))
+
+
+@pytest.mark.parametrize(
+    ("day", "keys", "limits"),
+    [
+        ("2022-05-10", {}, (-500, 3000)),
+        ("2022-05-11", {}, (-500, 4000)),
+        ("2026-05-28", {}, (-500, 4000)),
+        ("2026-05-29", {}, (-600, 4000)),
+        ("2016-03-10", {"currency": "DKK"}, (-3730, 22381)),
+        ("2016-03-10", {"market": {"min_price": 0}}, (0, 3000)),
+        ("2016-03-10", {"currency": "SEK", "market": {"min_price": -5, "max_price": 9}}, (-5, 9)),
+    ],
+)
+def test_price_limits(day, keys, limits):
+    assert price_limits(plant_with(**keys), date.fromisoformat(day)) == limits
+
+
+@pytest.mark.parametrize("keys", [{"currency": "SEK"}, {"market": {"min_price": 5000}}])
+def test_limits_that_the_user_has_to_state(keys):
+    with pytest.raises(InputError, match="max_price"):
+        price_limits(plant_with(**keys), date(2026, 1, 1))
