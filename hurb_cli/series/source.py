@@ -12,13 +12,20 @@ class Source(Section):
     """One series. In a plant file, a bare path or a list of paths stands for `{file: …}`."""
 
     file: tuple[Path, ...] = Field(min_length=1, description="One file, or several to be joined.")
-    column: str | None = Field(None, description="Header of the value column.")
+    column: str | None = Field(None, description="Header or number of the value column.")
+    time_column: str | None = Field(None, description="Header of the column of dates.")
     sheet: str | None = Field(None, description="Sheet of a workbook.")
     area: str | None = Field(None, description="Price area, where it is not the plant's.")
     timezone: str | None = Field(None, description="Zone of times written without an offset.")
     unit: str | None = Field(None, description="Unit of the values, such as kW or EUR/MWh.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="Order of day, month and year."
+    )
+    times_mark: Literal["start", "end"] | None = Field(
+        None, description="Whether a time is the start or the end of its period."
+    )
+    period_minutes: Literal[1, 5, 10, 15, 30, 60, 120, 180, 240, 360] | None = Field(
+        None, description="Length of a period, where the rows do not show it."
     )
     decimal: Literal["point", "comma"] | None = Field(None, description="The decimal mark.")
     encoding: str | None = Field(None, description="Text encoding, such as cp1252.")

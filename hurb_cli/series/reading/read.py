@@ -1,26 +1,32 @@
-"""Files in, one series out."""
+"""A source's files in, one series out."""
 
 import hashlib
 from dataclasses import dataclass
-from typing import Literal
-
-import numpy as np
-import pandas as pd
 
 from hurb_cli.errors import InputError
+from hurb_cli.series.reading.gaps import fill_gaps
+from hurb_cli.series.reading.joining import join
+from hurb_cli.series.reading.loading import read_bytes
+from hurb_cli.series.reading.one_file import Part, read_file
+from hurb_cli.series.reading.quantities import Quantity, Request
 from hurb_cli.series.series import Series
 from hurb_cli.series.source import Source
-
-Quantity = Literal["price", "demand", "temperature", "irradiance", "forecast", "cost", "other"]
 
 
 @dataclass(frozen=True)
 class Reading:
     series: Series
+    """Prices and costs in the currency per MWh, demand in MW, temperature in °C."""
     notes: tuple[str, ...]
+    """How each file was read."""
     warnings: tuple[str, ...]
+    """What every run must announce."""
     filled: tuple[tuple[int, int], ...]
+    """The start and end of each gap that was filled. A run reports those that it touches."""
     sha256: dict[str, str]
+    """By the path of each file."""
+    unit: str = ""
+    """That of the series. It tells a cost per MWh from one per tonne, and W/m² from MW."""
 
 
 def read_series(
@@ -31,21 +37,32 @@ def read_series(
     currency: str | None = None,
     area: str | None = None,
 ) -> Reading:
-    """Read files in the clean form."""
-    parts = []
-    for path in source.file:
-        if not path.is_file():
-            raise InputError(f"{path}: no such file. Check the path.")
-        table = pd.read_csv(path, index_col=0, float_precision="round_trip")
-        words = (currency or quantity, quantity)
-        named = [name for word in words for name in table.columns if word.lower() in name]
-        parts.append(table[source.column or [*named, *table.columns][0]].dropna())
-    values = pd.concat(parts)
-    times = pd.to_datetime(values.index, utc=True, format="ISO8601")
-    start_s, rows = np.unique(times.as_unit("s").to_numpy("int64"), return_index=True)
-    steps_s = np.diff(start_s)
-    length_s = np.minimum(np.append(steps_s, steps_s[-1]), max(3600, steps_s.min()))
-    name = ", ".join(map(str, source.file))
-    series = Series(name, start_s, length_s, values.to_numpy(np.float64)[rows])
-    hashes = {str(path): hashlib.sha256(path.read_bytes()).hexdigest() for path in source.file}
-    return Reading(series, (), (), (), hashes)
+    """Work out the structure of each file and join them. What stays ambiguous is an InputError.
+
+    `timezone`, `currency` and `area` are the plant's; the source's own zone and area go first.
+    """
+    request = Request(
+        source, quantity, timezone, currency and currency.upper(), source.area or area
+    )
+    parts, sha256 = [], {}
+    for path in dict.fromkeys(source.file):
+        content = read_bytes(path)
+        sha256[str(path)] = hashlib.sha256(content).hexdigest()
+        parts.append(read_file(str(path), content, request))
+    _require_one_unit(parts)
+    traits = request.traits
+    name = ", ".join(sha256)
+    series, overlaps = join(name, [part.series for part in parts], traits.tolerance, timezone)
+    series, filled = fill_gaps(series, source.fill_gaps_hours, interpolated=traits.interpolated)
+    notes = tuple(f"{part.series.name}: {'; '.join(part.log.notes)}" for part in parts)
+    warnings = [f"{part.series.name}: {text}" for part in parts for text in part.log.warnings]
+    return Reading(series, notes, (*warnings, *overlaps), filled, sha256, parts[0].unit)
+
+
+def _require_one_unit(parts: list[Part]) -> None:
+    for part in parts[1:]:
+        if part.unit != parts[0].unit:
+            raise InputError(
+                f"{parts[0].series.name} is in {parts[0].unit} and {part.series.name} in "
+                f"{part.unit}, so they cannot be joined. Use files of one kind and currency."
+            )

@@ -1,0 +1,67 @@
+"""The cells of a file as text: what every kind of file is turned into first."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hurb_cli.arrays import Ints
+from hurb_cli.series.reading import limits
+
+Cells = NDArray[np.object_]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    name: str
+    """What messages call it: the file, and the sheet if it has any."""
+    cells: Cells
+    """Trimmed one-line strings, by row and column."""
+    lines: Ints
+    """Where the user finds each row."""
+    form: str
+    """How the file was decoded, in words."""
+    line_word: str = "line"
+    separator: str | None = None
+    widths: Ints | None = None
+    """How many cells each row of separated text had before it was padded."""
+    serial_epoch: datetime = datetime(1899, 12, 30)
+
+
+@dataclass
+class Log:
+    """What the user is told of one file: notes on request, warnings on every run."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def tidy(text: str) -> str:
+    """One line with plain spaces, and with full-width or decomposed letters in their usual form."""
+    return " ".join(unicodedata.normalize("NFKC", text).split())
+
+
+def padded(name: str, rows: Sequence[Sequence[str]]) -> Cells:
+    width = max(map(len, rows), default=0)
+    limits.require_size(name, len(rows), width)
+    flat = [tidy(cell) for row in rows for cell in (*row, *[""] * (width - len(row)))]
+    return np.array(flat, dtype=object).reshape(len(rows), width)
+
+
+def stored_number(number: float) -> str:
+    """A number that a file stores as one. The exponent keeps 6.285 from passing for 6285."""
+    text = repr(number).removesuffix(".0")
+    return f"{text}e0" if "." in text and "e" not in text else text
+
+
+def quoted(text: str) -> str:
+    """The user's text, short and harmless enough for a message."""
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def listed(texts: Sequence[str], most: int = 12) -> str:
+    more = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(map(quoted, texts[:most])) + more

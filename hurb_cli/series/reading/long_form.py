@@ -1,0 +1,111 @@
+"""Tables that stack several series, with a column that says which one a row belongs to."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from hurb_cli.arrays import Bools
+from hurb_cli.errors import InputError
+from hurb_cli.series.reading import words
+from hurb_cli.series.reading.areas import area_in, names_area
+from hurb_cli.series.reading.grid import Log, listed, quoted
+from hurb_cli.series.reading.numbers import is_missing, is_number
+from hurb_cli.series.reading.quantities import Request
+from hurb_cli.series.reading.stamps import is_date
+from hurb_cli.series.reading.table import Column, Table
+from hurb_cli.series.reading.units import is_currency, unit_in
+
+AREA_CURE = "--area (key `area`)"
+
+_AREA = r"\barea\b|omrade|omraade|gebiet|bidding zone|^zone$|gebotszone|\bbzn\b|map code"
+_UNIT = r"\b(units?|enhed|einheit|currency|valuta|wae?hrung|uom)\b|maleenhed"
+
+
+def wanted_rows(table: Table, request: Request, log: Log) -> Bools:
+    """The rows of the requested area and currency."""
+    keep = np.ones(len(table.rows), bool)
+    texts = _text_columns(table)
+    if areas := sorted(filter(_holds_areas, texts), key=lambda c: not words.says(_AREA, c.label)):
+        keep &= _of_area(table, areas[0], request, log)
+    for column in texts:
+        if request.currency and request.traits.priced and _holds_units(column):
+            keep &= _preferring(column, keep, lambda cell: _is_in(cell, request.currency), log)
+        # ENTSO-E lists a second, local auction as sequence 2.
+        if words.says("^sequence$", column.label):
+            keep &= _preferring(column, keep, lambda cell: not words.says("[2-9]", cell), log)
+    return keep
+
+
+def unit_of_rows(table: Table) -> str:
+    """What the table's columns of units and currencies say."""
+    units = []
+    for column in filter(_holds_units, _text_columns(table)):
+        distinct = _distinct(column)
+        if len({cell.lower() for cell in distinct}) > 1:
+            raise InputError(
+                f"{table.grid.name}: column {column.title} has several units, {listed(distinct)}. "
+                "Keep the rows of one, or choose a currency with --currency."
+            )
+        units += distinct[:1]
+    return " ".join(units)
+
+
+def _text_columns(table: Table) -> list[Column]:
+    return [
+        column
+        for column in table.columns
+        if column.sample and not column.mostly(lambda cell: is_number(cell) or is_date(cell))
+    ]
+
+
+def _distinct(column: Column) -> list[str]:
+    return [cell for cell in pd.unique(column.cells) if not is_missing(cell)]
+
+
+def _holds_areas(column: Column) -> bool:
+    # Without such a header, FR may be a Friday and DE a language.
+    return words.says(_AREA, column.label) or column.mostly(
+        lambda cell: (area_in(cell) or "")[-1:].isdigit()
+    )
+
+
+def _holds_units(column: Column) -> bool:
+    if words.says(_UNIT, column.label):
+        return column.mostly(lambda cell: unit_in(cell) is not None)
+    return column.mostly(lambda cell: len(cell) > 1 and _is_bare_unit(cell))
+
+
+def _is_bare_unit(cell: str) -> bool:
+    unit = unit_in(cell)
+    return bool(unit and unit.kind != "unknown" and len(words.fold(cell).split()) <= 3)
+
+
+def _is_in(cell: str, currency: str | None) -> bool:
+    unit = unit_in(cell)
+    return bool(unit and currency and is_currency(unit.currency, currency))
+
+
+def _preferring(column: Column, among: Bools, test: Callable[[str], bool], log: Log) -> Bools:
+    """The rows that pass the test, or all if none does."""
+    codes, distinct = pd.factorize(column.cells)
+    passing = np.array([test(cell) or not cell for cell in distinct])[codes] & among
+    if not (passing & (column.cells != "")).any() or (passing == among).all():
+        return among
+    log.notes.append(f"rows with {quoted(column.cells[passing.argmax()])}")
+    return np.asarray(passing)
+
+
+def _of_area(table: Table, column: Column, request: Request, log: Log) -> Bools:
+    present = sorted(_distinct(column))
+    wanted = [cell for cell in present if request.area and names_area(cell, request.area)]
+    if not wanted and len(present) <= 1 and not (request.area and request.power_price):
+        wanted = present
+    if present and not wanted:
+        lacking = f"has no rows for {request.area}, only for" if request.area else "holds"
+        raise InputError(
+            f"{table.grid.name}: column {column.title} {lacking} {listed(present)}. "
+            f"Choose the area with {AREA_CURE}."
+        )
+    log.notes.append(f"rows of area {listed(wanted)}")
+    return pd.Index(column.cells, dtype=object).isin(wanted)

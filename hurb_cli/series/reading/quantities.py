@@ -1,0 +1,106 @@
+"""What each kind of series is called in headers, and which units and values it can have."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from hurb_cli.series.source import Source
+
+Quantity = Literal["price", "demand", "temperature", "irradiance", "forecast", "cost", "other"]
+
+NOT_DAY_AHEAD = (
+    r"imbalance|balanc|regulat|reguler|[ma] ?frr|\bfcr\b|intra ?day|ausgleich|rebap|regelenergie"
+)
+_PRICE = r"pri[cs]|preis|spot|day ?ahead|auction"
+_FORECAST = r"forecast|prognos|predict|vorhersage"
+_HEAT = r"heat|varme|wa(e)?rme|demand|behov|bedarf|forbrug|verbrauch|\b(load|last)\b|consum"
+_TEMPERATURE = r"temp|\bt2m\b"
+_SUN = r"irradia|radiation|stral|strahl|solar|\bsol(varme)?\b|\bghi\b"
+_FUEL = r"gas|co2|\beua\b|carbon|fuel|kvote"
+_WEATHER = rf"{_TEMPERATURE}|wind|vind|humid"
+
+
+@dataclass(frozen=True)
+class Traits:
+    noun: str
+    unit: str
+    """hurb's own, after the currency where there is one."""
+    unit_kinds: tuple[str, ...]
+    names: str
+    """A pattern for headers that name it."""
+    strangers: str = "(?!)"
+    """A pattern for headers that name something else."""
+    favourites: tuple[str, ...] = ()
+    """Patterns that choose among several columns, the strongest first."""
+    bounds: tuple[float, float] = (-inf, inf)
+    """Values outside are a meter's code for an error, or in another unit."""
+    too_large: float = inf
+    """A size that shows 6,285 to have a decimal mark."""
+    tolerance: float = 5.01e-4
+    """Two files agree if they differ by no more than their rounding."""
+    interpolated: bool = False
+    """Otherwise a gap holds the last value, since the next one was not known at the time."""
+    option: str | None = None
+    """What the command line's options for its column and unit begin with."""
+
+    @property
+    def priced(self) -> bool:
+        return "price" in self.unit_kinds
+
+    def cure(self, key: str) -> str:
+        return f"--{self.option}-{key} (key `{key}`)" if self.option else f"the key `{key}`"
+
+
+_NO_POWER_PRICE = rf"{_WEATHER}|{_FUEL}|{_HEAT}|volum|neighbo|anrainer|tarif|\b(rate|kurs)\b"
+TRAITS: dict[Quantity, Traits] = {
+    "price": Traits(
+        "day-ahead prices", "/MWh", ("price",), _PRICE, f"{_NO_POWER_PRICE}|{NOT_DAY_AHEAD}",
+        (rf"^(?!.*({_FORECAST}))", r"spot|day ?ahead"),
+        too_large=1e5, tolerance=5.1e-3, option="prices",
+    ),
+    "forecast": Traits(
+        "forecast prices", "/MWh", ("price",), f"{_FORECAST}|{_PRICE}",
+        f"{_NO_POWER_PRICE}|{NOT_DAY_AHEAD}", (_FORECAST,), too_large=1e5, tolerance=5.1e-3,
+    ),
+    "cost": Traits(
+        "costs", "/MWh", ("price",), f"{_PRICE}|{_FUEL}|cost|kost", f"{_WEATHER}|volum",
+        too_large=1e5, tolerance=5.1e-3,
+    ),
+    "demand": Traits(
+        "heat demand", "MW", ("power", "energy"), _HEAT, f"{_PRICE}|{_WEATHER}|{_SUN}|flow",
+        (rf"^(?!.*({_FORECAST}))", "demand|behov|bedarf"),
+        bounds=(0, inf), too_large=1000, interpolated=True, option="demand",
+    ),
+    "temperature": Traits(
+        "outdoor temperature", "°C", ("temperature",), _TEMPERATURE,
+        rf"{_PRICE}|{_SUN}|wind|vind|humid|demand|apparent|bulb|dew|soil|supply|retur|frem|lauf",
+        (r"\b2 ?m\b|outdoor|\bude|aussen|\bair\b|luft",),
+        bounds=(-90, 60), too_large=100, tolerance=0.051, interpolated=True,
+    ),
+    "irradiance": Traits(
+        "irradiance or solar heat", "W/m²", ("irradiance", "power", "energy"), _SUN,
+        f"{_PRICE}|{_WEATHER}|demand", (r"global|shortwave|\bghi\b",),
+        bounds=(-50, 2000), too_large=2000, interpolated=True,
+    ),
+    "other": Traits("values", "", (), "(?!)"),
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is to be read from each file of a source."""
+
+    source: Source
+    quantity: Quantity
+    timezone: str
+    currency: str | None
+    area: str | None
+
+    @property
+    def traits(self) -> Traits:
+        return TRAITS[self.quantity]
+
+    @property
+    def power_price(self) -> bool:
+        """Only these must be of the plant's area, and be given for periods shorter than a day."""
+        return self.quantity in ("price", "forecast")

@@ -1,0 +1,61 @@
+"""Which rows of a table are data, and whether their cells stand under the right headers."""
+
+import re
+
+import numpy as np
+
+from hurb_cli.arrays import Bools
+from hurb_cli.errors import InputError
+from hurb_cli.series.reading import words
+from hurb_cli.series.reading.grid import Log, quoted
+from hurb_cli.series.reading.table import Column, Table
+
+
+def excuse_undated(table: Table, dated: Bools, time: Column, log: Log) -> None:
+    """Announce totals, comments and footers. Any other row without a time is an error."""
+    last_dated = len(dated) - int(dated[::-1].argmax()) - 1 if dated.any() else len(dated)
+    ignored = []
+    for row in np.flatnonzero(~dated).tolist():
+        cells = tuple(table.grid.cells[table.rows[row]])
+        if cells in table.above:
+            continue
+        first = next(filter(None, cells))
+        labelled = first.startswith("#") or any(words.says(words.TOTAL, cell) for cell in cells)
+        if re.match(r"\d", time.cells[row]) or not (labelled or row > last_dated):
+            # A second, different header is among these: its columns may be in another order.
+            raise InputError(
+                f"{table.place(row)}: {quoted(time.cells[row])} in column {time.title} is not a "
+                "time. Correct or remove that row; keep tables with different headers in "
+                "separate files."
+            )
+        ignored.append((row, first))
+    if ignored:
+        row, first = ignored[0]
+        more = f", and {len(ignored) - 1} more like it" if len(ignored) > 1 else ""
+        log.warnings.append(
+            f"ignored {table.grid.line_word} {table.line(row)} ({quoted(first)}), which has no "
+            f"time{more}"
+        )
+
+
+def require_aligned(table: Table) -> None:
+    """Refuse rows that have been split once too often, as 12,5 is in a file of commas."""
+    grid = table.grid
+    if grid.widths is None:
+        return
+    widths = grid.widths[table.rows]
+    usual = int(np.bincount(widths).argmax())
+    named = usual if table.header_row is None else int(grid.widths[table.header_row])
+    astray = widths != named if grid.separator == " " else widths > max(named, usual)
+    for column in table.columns[named:]:
+        astray |= column.cells != ""
+    if grid.separator == "," and table.header_row is not None:
+        last_named = max(column.number for column in table.columns if column.headers)
+        for column in table.columns[last_named:]:
+            astray |= np.array([cell[:1].isdigit() for cell in column.cells])
+    if astray.any():
+        raise InputError(
+            f"{table.place(astray.argmax())}: its cells do not line up with the header. If a "
+            f"number or a text holds the separator {grid.separator!r}, put it in quotation marks, "
+            "or save the file with semicolons."
+        )

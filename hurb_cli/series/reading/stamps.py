@@ -1,0 +1,171 @@
+"""Dates, times of day and intervals as they are written, before any order or zone is chosen."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hurb_cli.arrays import Bools, Ints
+from hurb_cli.series.periods import DAY_S, HOUR_S
+from hurb_cli.series.reading.grid import Cells
+from hurb_cli.series.reading.shapes import Digits, by_shape, shape_of
+
+ABSENT = -(10**9)
+"""Stands for a part that a cell does not have."""
+
+ZONE_HOURS = {
+    "z": 0, "utc": 0, "gmt": 0, "cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3,
+}  # fmt: skip
+_MONTHS = (
+    "jan(?:uary?)?|jänner", "feb(?:ruary?)?", "mar(?:ch|ts)?|märz?|mrz", "apr(?:il)?", "ma[yij]",
+    "jun[ei]?", "jul[yi]?", "aug(?:ust)?", "sep(?:t|tember)?", "o[ck]t(?:ober)?", "nov(?:ember)?",
+    "de[cz](?:ember)?",
+)  # fmt: skip
+_MONTH = "|".join(_MONTHS)
+_WEEKDAY = r"(?:(?:mo|ma|tu|ti|di|we|on|mi|th|to|do|fr|sa|lø|su|sø|so)[a-zø]{0,8}\.?,? )?"
+_DATES = (
+    r"(?P<y>0000)(?P<mark>[-/.])(?P<m>00?)(?P=mark)(?P<d>00?)",
+    r"(?P<y>0000)(?P<m>00)(?P<d>00)(?=[t ]0)",
+    r"(?P<a>00?)(?P<mark>[-/.]) ?(?P<b>00?)(?P=mark) ?(?P<c>0000|00)",
+    rf"(?P<d>00?)\.?[-/ ]?(?P<month>{_MONTH})\.?[-/ ]?(?P<y>0000|00)",
+    rf"(?P<month>{_MONTH})\.? (?P<d>00?)(?:st|nd|rd|th)?,? (?P<y>0000)",
+)
+_CLOCK = (
+    r"(?:kl\.? ?)?(?P<hour>00?)(?:[:.]?(?P<minute>00)(?:[:.]?(?P<second>00)(?:[.,]0+)?)?)?"
+    r"(?: ?(?P<half>[ap])\.?m\.?| ?uhr)?"
+)
+_NAMED_ZONE = rf"(?: ?\(?(?P<zone>{'|'.join(ZONE_HOURS)})\)?)?"
+_OFFSET = r"(?: ?(?:utc|gmt)?(?P<sign>[-+−])(?P<offset_h>00?)(?::?(?P<offset_m>00))?)?"
+_POINTS = [
+    *(
+        re.compile(rf"{_WEEKDAY}{date}(?:(?:t|_|,? +| - ){_CLOCK}{_OFFSET}{_NAMED_ZONE})?", re.I)
+        for date in _DATES
+    ),
+    re.compile(_CLOCK + _OFFSET + _NAMED_ZONE, re.I),
+]
+_DASH = re.compile(r" ?[-–—/] ?| (?:to|til|bis) ", re.I)
+_LONGEST = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Stamps:
+    """The parts of each cell of a column."""
+
+    readable: Bools
+    date: Ints
+    """Three numbers for each cell: year, month and day, unless `open_order` is set."""
+    open_order: Bools
+    """The numbers stand as written, as in 01/02/2016."""
+    clock_s: Ints
+    offset_s: Ints
+    named_zone: Bools
+    """The offset comes from an abbreviation such as CET."""
+    end_clock_s: Ints
+    """The time of day at which an interval ends."""
+
+    def where(self, keep: Bools) -> "Stamps":
+        if keep.all():
+            return self
+        return Stamps(**{name: part[..., keep] for name, part in vars(self).items()})
+
+
+def is_date(cell: str) -> bool:
+    parts = len(cell) <= _LONGEST and _match(shape_of(cell))
+    return bool(parts and parts[0].re is not _POINTS[-1])
+
+
+def is_clock(cell: str) -> bool:
+    """A time of day, an hour's number or an interval, without a date."""
+    parts = len(cell) <= _LONGEST and _match(shape_of(cell))
+    return bool(parts and parts[0].re is _POINTS[-1])
+
+
+def read_stamps(cells: Cells) -> Stamps:
+    count = len(cells)
+    stamps = Stamps(
+        readable=np.zeros(count, bool),
+        date=np.full((3, count), ABSENT),
+        open_order=np.zeros(count, bool),
+        clock_s=np.full(count, ABSENT),
+        offset_s=np.full(count, ABSENT),
+        named_zone=np.zeros(count, bool),
+        end_clock_s=np.full(count, ABSENT),
+    )
+    for shape, rows in by_shape(cells):
+        if parts := len(shape) <= _LONGEST and _match(shape):
+            _fill(stamps, rows, Digits.of(cells[rows]), *parts)
+    return stamps
+
+
+@lru_cache(maxsize=4096)
+def _match(shape: str) -> tuple[re.Match[str], re.Match[str] | None] | None:
+    """The start that a shape spells, and the end if it is an interval."""
+    if "0" not in shape:
+        return None
+    whole = _point(shape, 0, len(shape))
+    # 00:00-01:00 is an interval, and 2016-01-01T00:00-01:00 a time with an offset.
+    if whole and (whole["sign"] != "-" or whole.re is not _POINTS[-1]):
+        return whole, None
+    for dash in _DASH.finditer(shape):
+        start, end = _point(shape, 0, dash.start()), _point(shape, dash.end(), len(shape))
+        if start and end and (start["hour"] is None) == (end["hour"] is None):
+            return start, end
+    return None
+
+
+def _point(shape: str, first: int, end: int) -> re.Match[str] | None:
+    found = next(filter(None, (point.fullmatch(shape, first, end) for point in _POINTS)), None)
+    # In "01-01-2016 00 - 01" the hours follow the date: the dash does not introduce them.
+    return found if found and not (found["sign"] and found["minute"] is None) else None
+
+
+def _fill(
+    stamps: Stamps, rows: Ints, digits: Digits, start: re.Match[str], end: re.Match[str] | None
+) -> None:
+    groups = start.groupdict()
+    stamps.readable[rows] = True
+    if "a" in groups:
+        stamps.date[:, rows] = [digits.at(start.span(part)) for part in "abc"]
+        stamps.open_order[rows] = True
+    elif "y" in groups:
+        stamps.date[0, rows] = digits.at(start.span("y"))
+        stamps.date[1, rows] = digits.at(start.span("m")) if "m" in groups else _month(start)
+        stamps.date[2, rows] = digits.at(start.span("d"))
+    if not start["hour"]:
+        return
+    stamps.clock_s[rows], stamps.readable[rows] = _clock_s(digits, start)
+    if start["sign"]:
+        size_s = digits.at(start.span("offset_h")) * HOUR_S + digits.at(start.span("offset_m")) * 60
+        stamps.offset_s[rows] = size_s if start["sign"] == "+" else -size_s
+        _take_offset_as_end(stamps, rows, size_s, start)
+    elif start["zone"]:
+        stamps.offset_s[rows] = ZONE_HOURS[start["zone"].lower()] * HOUR_S
+        stamps.named_zone[rows] = ZONE_HOURS[start["zone"].lower()] != 0
+    if end:
+        stamps.end_clock_s[rows] = _clock_s(digits, end)[0]
+
+
+def _take_offset_as_end(stamps: Stamps, rows: Ints, size_s: Ints, start: re.Match[str]) -> None:
+    """Tell "2016-01-01 04:00-05:00" from an offset: an interval's end follows its start."""
+    ahead_s = (size_s - stamps.clock_s[rows]) % DAY_S
+    follows = np.mean((ahead_s > 0) & (ahead_s <= HOUR_S)) > 0.8
+    if start["sign"] == "-" and follows and len(np.unique(size_s)) > 1:
+        stamps.end_clock_s[rows], stamps.offset_s[rows] = size_s, ABSENT
+    else:
+        stamps.readable[rows] &= size_s <= 14 * HOUR_S
+
+
+def _month(start: re.Match[str]) -> int:
+    return next(n for n, name in enumerate(_MONTHS, 1) if re.fullmatch(name, start["month"], re.I))
+
+
+def _clock_s(digits: Digits, point: re.Match[str]) -> tuple[Ints, Bools]:
+    """Seconds since midnight, and whether a clock can show them."""
+    hour, minute, second = (digits.at(point.span(part)) for part in ("hour", "minute", "second"))
+    valid = (minute < 60) & (second < 60)
+    if point["half"]:
+        valid &= hour <= 12
+        hour = hour % 12 + (12 if point["half"].lower() == "p" else 0)
+    clock_s = hour * HOUR_S + minute * 60 + second
+    return clock_s, valid & (clock_s <= DAY_S)

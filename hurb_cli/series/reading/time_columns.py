@@ -1,0 +1,132 @@
+"""Which columns of a table say when."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from hurb_cli.errors import InputError
+from hurb_cli.series.reading import words
+from hurb_cli.series.reading.grid import listed, quoted
+from hurb_cli.series.reading.stamps import ABSENT, ZONE_HOURS, is_clock, is_date, read_stamps
+from hurb_cli.series.reading.table import Column, Table
+
+_ZONE_CELL = re.compile(
+    rf"{'|'.join(ZONE_HOURS)}|(utc|gmt)?[-+]\d\d?:\d\d|(utc|gmt)[-+]\d\d?|europe/\w+", re.I
+)
+_NUMBERED = re.compile(r"h?(\d{1,3})(?:\.0+|[ab])?", re.I | re.ASCII)
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """Positions in `Table.columns`."""
+
+    date: int
+    clock: int | None
+    """The time of day or the hour's number, where the date has none."""
+    end: int | None
+    zone: int | None
+    every: frozenset[int]
+    """These and all others that hold times, and so cannot hold the values."""
+
+
+def period_number(cell: str) -> int | None:
+    """The number in 7, H07 or 3B."""
+    found = _NUMBERED.fullmatch(cell)
+    return int(found[1]) if found else None
+
+
+def is_numbered(column: Column) -> bool:
+    return column.mostly(lambda cell: (period_number(cell) or 0) <= 100 and _is_whole(cell))
+
+
+def find_time_columns(table: Table, named: str | None) -> TimeColumns:
+    dates = [column for column in table.columns if column.mostly(is_date)]
+    dates = dates or [max(table.columns, key=lambda column: sum(map(is_date, column.sample)))]
+    date = _named(table, dates, named) if named else _best(dates)
+    clocks = [column for column in table.columns if _holds_clock(column)]
+    clock = None if _has_time_of_day(date) else _clock_of(table, date, clocks)
+    start = clock or date
+    ends = [c for c in (*clocks, *dates) if c is not start and _is_end(c) and _has_time_of_day(c)]
+    ends = [c for c in ends if _names_utc(c) == _names_utc(start) and not _is_end(start)]
+    zones = [c for c in table.columns if c.mostly(lambda cell: bool(_ZONE_CELL.fullmatch(cell)))]
+    hours = [c for c in table.columns if words.says(f"^{words.HOUR}$", c.label) and is_numbered(c)]
+    return TimeColumns(
+        date=date.number - 1,
+        clock=clock.number - 1 if clock else None,
+        end=ends[0].number - 1 if ends else None,
+        zone=zones[0].number - 1 if zones and not _names_utc(start) else None,
+        every=frozenset(column.number - 1 for column in (*dates, *clocks, *hours, start)),
+    )
+
+
+def _is_whole(cell: str) -> bool:
+    return period_number(cell) is not None
+
+
+def _is_end(column: Column) -> bool:
+    return words.says(words.END, column.label) and not words.says(words.START, column.label)
+
+
+def _names_utc(column: Column) -> bool:
+    return words.says(r"\b(utc|gmt)\b", column.label)
+
+
+def _has_time_of_day(column: Column) -> bool:
+    """A spreadsheet gives every date a time, which is midnight."""
+    # An even spread over whole days could hit nothing but midnights, so the first rows join it.
+    stamps = read_stamps(np.array([*column.sample, *column.cells[:100]], object))
+    return bool(np.any((stamps.clock_s > 0) | (stamps.end_clock_s != ABSENT)))
+
+
+def _holds_clock(column: Column) -> bool:
+    # 12.30 is a time only under a header that says so.
+    if words.says(words.TIME + "|" + words.END, column.label) and not words.says(
+        r"\b([kmg]?wh?|gj|per|pr)\b|pri[cs]|preis", column.label
+    ):
+        return column.mostly(lambda cell: is_clock(cell) and not _is_whole(cell))
+    return column.mostly(lambda cell: is_clock(cell) and bool(re.search(r"[-–:m]", cell, re.I)))
+
+
+def _named(table: Table, dates: list[Column], named: str) -> Column:
+    for column in dates:
+        if any(words.same_words(named, text) for text in (column.label, *column.headers)):
+            return column
+    raise InputError(
+        f"{table.grid.name}: no column of dates is called {quoted(named)}. Set the key "
+        f"`time_column` to one of {listed([column.label for column in dates])}."
+    )
+
+
+def _best(dates: list[Column]) -> Column:
+    """The start of the period, and in UTC where there is a choice, since that never repeats."""
+    if len(dates) == 1:
+        return dates[0]
+    variety = {column: len(set(column.cells[:2000])) for column in dates}
+
+    def merit(column: Column) -> tuple[bool, ...]:
+        has_offset = read_stamps(np.array(column.sample[:1], object)).offset_s != ABSENT
+        return (
+            not words.says(words.ISSUED, column.label),
+            variety[column] >= 0.5 * max(variety.values()),
+            not _is_end(column),
+            bool(has_offset.any()) or _names_utc(column),
+        )
+
+    return max(dates, key=merit)
+
+
+def _clock_of(table: Table, date: Column, clocks: list[Column]) -> Column | None:
+    numbered = [c for c in table.columns if c is not date and is_numbered(c)]
+    hours = [c for c in numbered if words.says(f"{words.HOUR}|{words.QUARTER}", c.label)]
+    hours = [c for c in hours if not words.says(r"\b([kmg]?wh?|gj|per|pr)\b", c.label)]
+    dates = date.cells[:2000]
+    if len(set(dates)) == len(dates):
+        hours = hours if len(dates) == 1 else []
+    elif not hours:
+        hours = [c for c in numbered if not c.headers and c.number == date.number + 1]
+    return max(
+        clocks or hours,
+        key=lambda c: (not _is_end(c), _names_utc(c) == _names_utc(date), c.number > date.number),
+        default=None,
+    )

@@ -1,0 +1,175 @@
+"""Which column holds the values. Where two could, the user chooses."""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+
+from hurb_cli.errors import InputError
+from hurb_cli.series.reading import words
+from hurb_cli.series.reading.areas import area_in, names_area, numbered_areas_in
+from hurb_cli.series.reading.grid import Log, listed, quoted, tidy
+from hurb_cli.series.reading.long_form import AREA_CURE
+from hurb_cli.series.reading.numbers import is_number
+from hurb_cli.series.reading.quantities import NOT_DAY_AHEAD, Request
+from hurb_cli.series.reading.table import Column, Table
+from hurb_cli.series.reading.units import is_currency, unit_in
+
+_STRANGER, _UNNAMED, _BY_UNIT, _BY_NAME = range(4)
+
+
+def best_fit(table: Table, times: frozenset[int], request: Request) -> int:
+    """How surely the table has the series, to compare the sheets of a workbook."""
+    if request.source.column:
+        return _BY_NAME if _called(table, request.source.column) else _STRANGER
+    fit = max((_fit(column, request) for column in _numeric(table, times)), default=_STRANGER)
+    return min(fit, _BY_UNIT)
+
+
+def choose_column(table: Table, times: frozenset[int], request: Request, log: Log) -> Column:
+    if request.source.column:
+        column = _named(table, request.source.column, request)
+        if request.power_price and words.says(NOT_DAY_AHEAD, column.label):
+            log.warnings.append(f"column {column.title} does not look like day-ahead prices")
+        return column
+    numeric = _numeric(table, times)
+    columns = [column for column in numeric if _fit(column, request) > _STRANGER]
+    if request.power_price:
+        _require_day_ahead(table, numeric, columns, request)
+    if not columns:
+        found = f", only {listed([column.label for column in numeric])}" if numeric else ""
+        raise InputError(
+            f"{table.grid.name}: found no column of {request.traits.noun}{found}. Check the file, "
+            f"or name the column with {request.traits.cure('column')}."
+        )
+    columns = _of_area(table, columns, request)
+    best = max(_fit(column, request) for column in columns)
+    columns = [column for column in columns if _fit(column, request) == best]
+    for test in _preferences(request):
+        columns = list(filter(test, columns)) or columns
+    if len(columns) > 1:
+        currency = ", or the currency with --currency" if request.traits.priced else ""
+        raise InputError(
+            f"{table.grid.name}: columns {', '.join(column.title for column in columns[:12])} may "
+            f"each hold the {request.traits.noun}. Choose one with "
+            f"{request.traits.cure('column')}{currency}."
+        )
+    return columns[0]
+
+
+def _numeric(table: Table, times: frozenset[int]) -> list[Column]:
+    """Columns of numbers, and empty ones that were meant for numbers."""
+    return [
+        column
+        for i, column in enumerate(table.columns)
+        if i not in times
+        and not words.says(words.COUNTER, column.label)
+        and (column.mostly(is_number) or _is_meant_for_numbers(column))
+    ]
+
+
+def _is_meant_for_numbers(column: Column) -> bool:
+    """So that a column that is empty or dirty is an error, and no neighbour is read instead."""
+    if column.sample:
+        return any(map(is_number, column.sample)) and unit_in(column.label) is not None
+    return bool(column.headers) and not words.says(r"^bzn\b|^currency$", column.label)
+
+
+def _fit(column: Column, request: Request) -> int:
+    traits, unit = request.traits, unit_in(column.label)
+    if request.quantity == "other":
+        return _UNNAMED
+    named = words.says(traits.names, column.label)
+    foreign_unit = unit is not None and unit.kind not in traits.unit_kinds
+    if words.says(traits.strangers, column.label) or (foreign_unit and not named):
+        return _STRANGER
+    if foreign_unit:
+        return _UNNAMED
+    return _BY_NAME if named else _BY_UNIT if unit else _UNNAMED
+
+
+def _preferences(request: Request) -> list[Callable[[Column], bool]]:
+    def saying(pattern: str) -> Callable[[Column], bool]:
+        return lambda column: words.says(pattern, column.label)
+
+    def in_currency(column: Column) -> bool:
+        unit = unit_in(column.label)
+        return bool(unit and request.currency and is_currency(unit.currency, request.currency))
+
+    def has_values(column: Column) -> bool:
+        return bool(column.sample)
+
+    return [*map(saying, request.traits.favourites), in_currency, has_values]
+
+
+def _called(table: Table, name: str) -> list[Column]:
+    exact = [column for column in table.columns if column.label == tidy(name)]
+    alike = [
+        column
+        for column in table.columns
+        if column.headers
+        and any(words.same_words(name, h) for h in (column.label, *column.headers))
+    ]
+    numbered = [column for column in table.columns if str(column.number) == name]
+    return exact or alike or numbered
+
+
+def _named(table: Table, name: str, request: Request) -> Column:
+    found = _called(table, name)
+    if len(found) == 1:
+        return found[0]
+    cure = request.traits.cure("column")
+    if found:
+        numbers = " or ".join(str(column.number) for column in found)
+        raise InputError(
+            f"{table.grid.name}: several columns are called {quoted(name)}. Give {cure} the "
+            f"column's number: {numbers}."
+        )
+    labels = [column.label for column in table.columns if column.headers]
+    close = "".join(f" Did you mean {quoted(c)}?" for c in get_close_matches(name, labels, 1))
+    raise InputError(
+        f"{table.grid.name}: no column is called {quoted(name)}.{close} Give {cure} a column's "
+        f"number or its header: {listed(labels) or 'the file has none'}."
+    )
+
+
+def _require_day_ahead(
+    table: Table, numeric: list[Column], columns: list[Column], request: Request
+) -> None:
+    if any(words.says(r"spot|day ?ahead", text) for text in (*table.titles, *_labels(columns))):
+        return
+    marked = [text for text in table.titles if words.says(NOT_DAY_AHEAD, text)]
+    if not any(_fit(column, request) == _BY_NAME for column in columns):
+        marked += [text for text in _labels(numeric) if words.says(NOT_DAY_AHEAD, text)]
+    if marked:
+        priced = [text for text in marked if words.says("pri[cs]|preis", text)]
+        raise InputError(
+            f"{table.grid.name}: these are imbalance, balancing or intraday prices "
+            f"({quoted((priced or marked)[0])}), not day-ahead prices. Export the day-ahead "
+            f"prices, or insist on a column with {request.traits.cure('column')}."
+        )
+
+
+def _labels(columns: list[Column]) -> list[str]:
+    return [column.label for column in columns]
+
+
+def _of_area(table: Table, columns: list[Column], request: Request) -> list[Column]:
+    """The area's columns in a table with a column for each."""
+    area = request.area
+    if not area:
+        return columns
+    matching = [column for column in columns if names_area(column.label, area)]
+    if not request.power_price:
+        named = [column for column in columns if _fit(column, request) == _BY_NAME]
+        return [column for column in matching if column in named or not named] or columns
+    if matching:
+        return matching
+    present = set(filter(None, map(area_in, _labels(columns))))
+    around = [*table.titles, *(column.label for column in table.columns if not column.sample)]
+    mentioned = numbered_areas_in(" ".join(around))
+    if present or (mentioned and area_in(area) not in mentioned):
+        raise InputError(
+            f"{table.grid.name}: no prices for {area}, only for "
+            f"{listed(sorted(present or mentioned))}. Choose the area with {AREA_CURE}, or a "
+            f"column with {request.traits.cure('column')}."
+        )
+    return columns

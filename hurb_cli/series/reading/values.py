@@ -1,0 +1,160 @@
+"""A column's cells to numbers in hurb's own unit and the plant's currency."""
+
+import re
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from hurb_cli.arrays import Floats, Ints
+from hurb_cli.errors import InputError
+from hurb_cli.series.periods import HOUR_S
+from hurb_cli.series.reading.grid import Log, quoted
+from hurb_cli.series.reading.long_form import unit_of_rows
+from hurb_cli.series.reading.numbers import Numbers, is_number, mark_shown_by
+from hurb_cli.series.reading.quantities import Request
+from hurb_cli.series.reading.table import Column, Table
+from hurb_cli.series.reading.units import Unit, is_currency, unit_in
+
+_EXAMPLES = {
+    "price": "DKK/MWh, EUR/MWh or øre/kWh",
+    "power": "MW, kW, MWh, kWh or GJ",
+    "temperature": "°C, °F or K",
+    "irradiance": "W/m2, MW or kW",
+}
+# A title may give the size of the plant, as in "Heat from the 20 MW plant".
+_SIZE = re.compile(r"\d ?[kmg]wh?\b", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    written: Floats
+    """By row of the table; NaN where a value is missing."""
+    unit: Unit
+    rate: float
+    """The plant's currency for one of the file's."""
+
+    def converted(self, rows: Ints, length_s: Ints) -> Floats:
+        scale = self.unit.scale
+        values = (self.written[rows] - self.unit.zero) * scale.numerator / scale.denominator
+        return values * self.rate * (HOUR_S / length_s if self.unit.kind == "energy" else 1)
+
+
+def read_values(table: Table, column: Column, request: Request, log: Log) -> Values:
+    numbers = Numbers(column.cells, lambda row: f"{table.place(row)}, column {column.title}")
+    unit = _unit(table, column, numbers, request, log)
+    mark = request.source.decimal or numbers.decimal_mark(
+        lambda: _mark_of_file(table, column), request.traits.too_large / float(unit.scale)
+    )
+    written = numbers.values(mark)
+    missing = int(np.isnan(written).sum())
+    if missing == len(written):
+        raise InputError(
+            f"{table.grid.name}: column {column.title} has no values. Export it again, or choose "
+            f"another with {request.traits.cure('column')}."
+        )
+    log.notes.append(f"values from {column.title}" + (f" in {unit.name}" if unit.name else ""))
+    log.notes.extend([f"decimal {mark}"] if mark else [])
+    log.notes.extend([f"{missing:,} without a value"] if missing else [])
+    return Values(written, unit, _exchange_rate(table, column, unit, request, log))
+
+
+def _mark_of_file(table: Table, column: Column) -> str | None:
+    if table.grid.separator == "," and not any("," in cell for cell in column.sample):
+        return "point"
+    others = (other for other in table.columns if other.mostly(is_number) and unit_in(other.label))
+    return mark_shown_by(cell for other in others for cell in other.sample)
+
+
+def _unit(table: Table, column: Column, numbers: Numbers, request: Request, log: Log) -> Unit:
+    traits, stated, typed = request.traits, request.source.unit, numbers.unit()
+    if typed and unit_in(typed) is None:
+        row = numbers.first_with_unit()
+        raise InputError(
+            f"{table.place(row)}, column {column.title}: {quoted(column.cells[row])} is not a "
+            "number. Correct it, or empty the cell."
+        )
+    if not traits.unit_kinds:
+        return Unit("unknown", "")
+    cure = f"Name it with {traits.cure('unit')}, such as {_EXAMPLES[traits.unit_kinds[0]]}."
+    text = " ".join(filter(None, [column.label, unit_of_rows(table), typed]))
+    written = _written_unit(table, text, request)
+    unit = _stated_unit(stated, written) if stated else written
+    if unit is None and not stated:
+        unit = _default_unit(request)
+        if request.quantity in ("price", "demand"):
+            log.warnings.append(f"column {column.title} names no unit: {unit.name} assumed. {cure}")
+        return unit
+    # Without a currency, a price per kWh may as well be in øre as in kroner.
+    vague = unit and unit.kind == "price" and unit.currency is None and unit.scale >= 1000
+    per_tonne = unit and unit.name.endswith("/t") and request.power_price
+    if unit is None or unit.kind not in traits.unit_kinds or vague or per_tonne:
+        raise InputError(
+            f"{table.grid.name}: {quoted(stated or text)} does not give one clear unit of "
+            f"{traits.noun}. {cure}"
+        )
+    if stated and written and written.kind != "unknown" and _differ(written, unit):
+        log.warnings.append(f"column {column.title} is read in {unit.name} as asked")
+    return unit
+
+
+def _differ(written: Unit, stated: Unit) -> bool:
+    other_currency = written.currency and not is_currency(written.currency, stated.currency or "")
+    return bool(other_currency) or (written.kind, written.scale) != (stated.kind, stated.scale)
+
+
+def _written_unit(table: Table, text: str, request: Request) -> Unit | None:
+    """The column's own unit, completed from the titles."""
+    own = unit_in(text)
+    titles = [_SIZE.sub("", title) for title in table.titles]
+    fitting = {
+        title: unit
+        for title in titles
+        if (unit := unit_in(title)) and unit.kind in request.traits.unit_kinds
+    }
+    if own is None:
+        return unit_in(" ".join(fitting)) if fitting else None
+    if own.kind == "price":
+        # "Price (EUR)" may stand below "Prices per kWh", and "per kWh" below "Prices in DKK".
+        whole = unit_in(" ".join([text, *fitting]))
+        return whole if whole and whole.kind == "price" and not _is_complete(text, own) else own
+    return own
+
+
+def _is_complete(text: str, price: Unit) -> bool:
+    return price.currency is not None and re.search(r"[kmg]wh|gj", text, re.I) is not None
+
+
+def _stated_unit(stated: str, written: Unit | None) -> Unit | None:
+    unit = unit_in(stated)
+    if unit and unit.kind == "price" and unit.currency is None and written:
+        return replace(unit, currency=written.currency, name=f"{written.currency or ''}{unit.name}")
+    return unit
+
+
+def _default_unit(request: Request) -> Unit:
+    traits = request.traits
+    currency = request.currency if traits.priced and not request.source.exchange_rate else None
+    return Unit(traits.unit_kinds[0], f"{currency or ''}{traits.unit}", Fraction(1), 0, currency)
+
+
+def _exchange_rate(table: Table, column: Column, unit: Unit, request: Request, log: Log) -> float:
+    rate, wanted = request.source.exchange_rate, request.currency
+    if not request.traits.priced:
+        return 1
+    if wanted and is_currency(unit.currency, wanted):
+        log.notes.extend([f"already in {wanted}, so no exchange rate is used"] if rate else [])
+        return 1
+    if rate:
+        log.warnings.append(
+            f"converted at a fixed {rate:g} {wanted or 'units'} per "
+            f"{unit.currency or 'unit of the file'}"
+        )
+        return rate
+    if wanted and unit.currency:
+        raise InputError(
+            f"{table.grid.name}: column {column.title} is in {unit.currency}, and the plant's "
+            f"currency is {wanted}. Give the {wanted} for one {unit.currency} with "
+            "--exchange-rate (key `exchange_rate`)."
+        )
+    return 1
