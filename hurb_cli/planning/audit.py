@@ -1,0 +1,83 @@
+"""The plant's physics, checked on every plan before anything relies on it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hurb_cli.arrays import Floats
+from hurb_cli.errors import HurbError
+from hurb_cli.planning.problem import Plan, Problem
+
+TOLERANCE = 1e-5
+"""In MW or MWh: above a solver's rounding, and far below what a meter shows."""
+
+Excess = tuple[str, Floats]
+"""A rule, and by how much each period (the first axis) breaks it."""
+
+
+class AuditError(HurbError):
+    """A solver returned a plan that the plant cannot run."""
+
+
+def audit(problem: Problem, plan: Plan) -> None:
+    rules = [*_units(problem, plan), *_store(problem, plan), *_trade(problem, plan)]
+    rules += _minimum_times(problem, plan)
+    # Written so that a NaN fails too.
+    if np.concatenate([excess for _, excess in rules], axis=None).max() <= TOLERANCE:
+        return
+    for rule, excess in rules:
+        for place in np.argwhere(~(excess <= TOLERANCE)).tolist():
+            unit = f" for {problem.fleet.names[place[1]]}" if len(place) > 1 else ""
+            raise AuditError(
+                f"the solver's plan breaks {rule}{unit} by {excess[tuple(place)]:.3g} in period "
+                f"{place[0] + 1} and was not used. Try another --solver."
+            )
+
+
+def _units(problem: Problem, plan: Plan) -> Iterator[Excess]:
+    fleet, heat_mw, periods = problem.fleet, plan.heat_mw, len(plan.heat_mw)
+    least_mw = np.maximum(problem.min_heat_mw[:periods], plan.on * fleet.min_running_mw)
+    yield "the least heat", least_mw - heat_mw
+    yield "the capacity", heat_mw - problem.max_heat_mw[:periods] * (plan.on | ~fleet.switched)
+
+
+def _store(problem: Problem, plan: Plan) -> Iterator[Excess]:
+    fleet, store, level_mwh = problem.fleet, problem.store, plan.level_mwh
+    periods = len(level_mwh)
+    demand_mw = problem.demand_mw[:periods]
+    # Heat that may go either way goes to the network first, which asks least of the store.
+    direct_mw = np.minimum(plan.heat_mw @ fleet.to_network, demand_mw)
+    inflow_mw, outflow_mw = plan.heat_mw.sum(1) - direct_mw, demand_mw - direct_mw
+    yield "the network's heat balance", plan.heat_mw @ ~fleet.to_storage - demand_mw
+    yield "the store's flow limit", np.maximum(inflow_mw, outflow_mw) - store.max_flow_mw
+    before_mwh = np.concatenate(([problem.start.level_mwh], level_mwh[:-1]))
+    change_mwh = (inflow_mw - outflow_mw) * problem.hours[:periods]
+    yield "the store's balance", abs(before_mwh * problem.kept[:periods] + change_mwh - level_mwh)
+    yield "the store's highest level", level_mwh - store.max_level_mwh
+    yield "the store's lowest level", problem.lowest_mwh[:periods] - level_mwh
+
+
+def _trade(problem: Problem, plan: Plan) -> Iterator[Excess]:
+    fleet, trade = problem.fleet, problem.trade
+    if trade is None or trade.miss_cost_per_mwh is not None:
+        return
+    periods = min(len(trade.sold_mw), len(plan.heat_mw))
+    power_mw = plan.heat_mw[:periods] * fleet.power_per_heat
+    yield "the power sold", abs(power_mw @ fleet.sells - trade.sold_mw[:periods])
+    yield "the power bought", abs(power_mw @ fleet.buys + trade.bought_mw[:periods])
+
+
+def _minimum_times(problem: Problem, plan: Plan) -> Iterator[Excess]:
+    fleet = problem.fleet
+    if not fleet.remembering:
+        return
+    early_hours = np.zeros(plan.on.shape)
+    for unit in fleet.remembering:
+        was_on, wait_hours = problem.start.switches[unit].on, problem.locked_hours(unit)
+        for period, on in enumerate(plan.on[:, unit].tolist()):
+            if on != was_on:
+                early_hours[period, unit] = wait_hours
+                wait_hours = (fleet.min_up_hours if on else fleet.min_down_hours)[unit]
+            was_on, wait_hours = on, wait_hours - problem.hours[period]
+    yield "the minimum up or down time", early_hours
+    yield "an outage", 1.0 * (plan.on & (problem.max_heat_mw[: len(plan.on)] == 0))

@@ -1,0 +1,1 @@
+"""The exact dynamic programme over the storage level, compiled with numba."""

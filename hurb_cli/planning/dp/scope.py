@@ -1,0 +1,30 @@
+"""Which problems the dynamic programme solves. It is exact or it refuses."""
+
+import math
+
+from hurb_cli.planning.dp.states import state_count
+from hurb_cli.planning.problem import Problem
+from hurb_cli.planning.twins import engine_groups
+
+MAX_UNITS = 62
+"""The engines that run are the bits of one integer."""
+MAX_STATES = 1024
+MAX_CHOICES = 4096
+USE_MILP = "Use --solver cbc or --solver highs."
+
+
+def refusal(problem: Problem) -> str | None:
+    """Why `dp` cannot solve the problem, if it cannot."""
+    fleet = problem.fleet
+    if len(fleet.names) > MAX_UNITS:
+        return f"the plant has {len(fleet.names)} units, and dp takes {MAX_UNITS}"
+    states = state_count(fleet, float(problem.hours.min()))
+    if states > MAX_STATES:
+        return (
+            f"the start costs and minimum times of {len(fleet.remembering)} engines make "
+            f"{states:,} joint states, and dp takes {MAX_STATES:,}"
+        )
+    choices = math.prod(len(group) + 1 for group in engine_groups(problem))
+    if choices > MAX_CHOICES:
+        return f"the engines can be on or off in {choices:,} ways, and dp takes {MAX_CHOICES:,}"
+    return None
