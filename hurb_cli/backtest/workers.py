@@ -12,7 +12,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
@@ -145,17 +145,21 @@ def _stop(workers: list[_Worker]) -> None:
 @contextmanager
 def _interrupts_held() -> Iterator[None]:
     """Put Ctrl-C off: a worker that is still starting would answer it with a traceback."""
-    if not _POSIX:
+    held: list[int] = []
+    with ExitStack() as undo:
+        handler = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is threading.main_thread() and handler is not None:
+            signal.signal(signal.SIGINT, lambda number, _: held.append(number))
+            undo.callback(signal.signal, signal.SIGINT, handler)
+        if _POSIX:
+            # A new process inherits the block, which the tracker's first start would lift.
+            if start_method() == "spawn":
+                resource_tracker.ensure_running()
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            undo.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield
-        return
-    if start_method() == "spawn":
-        # Its first start would lift the block.
-        resource_tracker.ensure_running()
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    if held:
+        signal.raise_signal(signal.SIGINT)
 
 
 def use_one_thread() -> None:

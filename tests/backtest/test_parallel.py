@@ -1,3 +1,4 @@
+import _thread
 import errno
 import os
 import signal
@@ -110,6 +111,17 @@ def test_a_full_disk_keeps_what_was_finished(store, monkeypatch):
             run_pieces(squares(4), jobs=1, store=store)
     assert values(run_pieces(squares(4), jobs=1, store=store)) == [0, 1, 4, 9]
     assert store.reused == 2
+
+
+def test_ctrl_c_waits_until_a_starting_worker_is_known():
+    steps, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), workers._interrupts_held():
+            _thread.interrupt_main()  # as when a library's thread takes the signal
+            steps.append("started")
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert steps == ["started"]
 
 
 CALLER = """
