@@ -71,7 +71,7 @@ class Inputs:
         notes = []
         for reading in self.readings.values():
             name = reading.series.name
-            notes += [text if name in text else f"{name}: {text}" for text in reading.warnings]
+            notes += reading.warnings
             notes += [
                 f"{name}: filled the gap from {iso_time(start_s, self.plant.timezone)} "
                 f"to {iso_time(end_s, self.plant.timezone)}."
@@ -244,4 +244,6 @@ def _read(source: Source, kind: str, plant: Plant, price_currency: str) -> Readi
     reading = read(source.model_copy(update={"exchange_rate": None}), price_currency)
     series = replace(reading.series, values=reading.series.values * source.exchange_rate)
     note = f"converted at {source.exchange_rate:g} {plant.currency} for one {price_currency}"
-    return replace(reading, series=series, notes=(*reading.notes, note))
+    return replace(
+        reading, series=series, notes=(*reading.notes, note), unit=f"{plant.currency}/MWh"
+    )

@@ -18,8 +18,8 @@ from hurb_cli.series.download import Download, Notify
 from hurb_cli.series.open_meteo import FORECAST_DAYS, fetch_weather
 
 TIMEZONE = "Europe/Copenhagen"
-HISTORY_YEARS = 3
-"""The lear forecast learns from up to two years, and from a further year of its own errors."""
+HISTORY_YEARS = 4
+"""The default forecast needs eight weeks of earlier prices; lear learns from years of them."""
 
 # A town in each price area, with its latitude and longitude.
 TOWNS = {

@@ -126,13 +126,21 @@ def _cost(cost: float | FollowingCost) -> str:
 def _series_facts(one: Coverage) -> dict[str, list[str]]:
     steps = " and ".join("a day" if m == 1440 else f"{m} minutes" for m in one.period_minutes)
     return {
-        "Read as": one.read_as,
+        "Read as": [line for note in one.read_as for line in _facts_in(note, one.files)],
         "Covers": [f"{one.start} to {one.end}", f"{one.periods:,} periods of {steps}"],
         "Values": [f"{one.min:g} to {one.max:g}, mean {one.mean:.5g} {one.unit}".strip()],
         "Gaps": _listed(one.gaps) or ["none"],
         "Filled": _listed(one.filled),
         "Credit": [one.credit] if one.credit else [],
     }
+
+
+def _facts_in(note: str, files: list[str]) -> list[str]:
+    """One to a line, under the name of their file where the series has several."""
+    for file in files:
+        if note.startswith(f"{file}: "):
+            return [f"{file}:", *(f"  {fact}" for fact in note[len(file) + 2 :].split("; "))]
+    return note.split("; ")
 
 
 def _listed(spans: Sequence[tuple[object, object]]) -> list[str]:

@@ -96,7 +96,7 @@ def test_fetch_gives_the_year_with_history_and_run_out(server):
     assert "Energinet" in inputs.plant.data.prices.credit
     assert "Open-Meteo" in inputs.plant.data.demand.credit
     assert complete_days(inputs) == [(date(2016, 1, 1), date(2017, 1, 31))]
-    start = datetime(2012, 12, 31, 23, tzinfo=UTC)
+    start = datetime(2011, 12, 31, 23, tzinfo=UTC)
     assert inputs.prices.start_s[0] == start.timestamp()
     assert inputs.prices.values[0] == round(price_eur(start, "DK2") * DKK_PER_EUR, 2)
     in_2016 = inputs.demand.before(midnight_s(date(2017, 1, 1), ZONE))

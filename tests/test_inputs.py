@@ -1,0 +1,173 @@
+from datetime import date
+from pathlib import Path
+
+import click
+import pytest
+from click.testing import CliRunner
+
+from hurb_cli.cli.options import input_options, resolve_span, span_options
+from hurb_cli.errors import InputError
+from hurb_cli.inputs import load_inputs
+from hurb_cli.series.periods import midnight_s
+
+START_S = midnight_s(date(2016, 1, 1), "Europe/Copenhagen")
+UNITS = "units: {GB: {type: boiler, heat_cost: 400, max_heat_mw: 19, feeds: [network]}}\n"
+
+
+def write(name, header, *rows):
+    """Hourly rows from the start of 2016; None leaves an hour out."""
+    lines = [
+        f"2016-01-01T{h:02}:00:00+01:00,{row}" for h, row in enumerate(rows) if row is not None
+    ]
+    Path(name).write_text("\n".join([f"time,{header}", *lines]))
+    return Path(name)
+
+
+def configure(data):
+    Path("hurb.yaml").write_text(f"{UNITS}data: {data}")
+
+
+@pytest.fixture(autouse=True)
+def site(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write("p.csv", "price_dkk_per_mwh,price_eur_per_mwh", "150,20", "300,40", "225,30")
+    write("d.csv", "heat_demand_mw", 4, 5, 6)
+    configure("{prices: p.csv, demand: d.csv}")
+
+
+def test_every_kind_of_series_is_read_under_its_key():
+    write("x.csv", "value", 7, 8, 9)
+    configure(
+        "{prices: p.csv, demand: d.csv, costs: {gas: p.csv}, solar: {a.b: x.csv},"
+        " forecast_inputs: {wind: x.csv}}"
+    )
+    inputs = load_inputs()
+    keys = ["prices", "demand", "costs.gas", "solar.a.b", "forecast_inputs.wind"]
+    assert list(inputs.readings) == list(inputs.sources) == keys
+    assert inputs.prices.values.tolist() == inputs.costs["gas"].values.tolist() == [150, 300, 225]
+    assert inputs.demand.values.tolist() == [4, 5, 6]
+    assert inputs.solar["a.b"].values.tolist() == [7, 8, 9]
+    assert inputs.forecast_inputs["wind"].values.tolist() == [7, 8, 9]
+    assert (inputs.config, inputs.synthetic, inputs.synthetic_note()) == (
+        Path("hurb.yaml"),
+        [],
+        None,
+    )
+
+
+def test_a_file_on_the_command_line_inherits_nothing():
+    configure(
+        "{prices: p.csv, demand: {file: x.csv, column: A, unit: kW, timezone: UTC, credit: B}}"
+    )
+    inputs = load_inputs(demand=[Path("d.csv")])
+    assert inputs.demand.values.tolist() == [4, 5, 6]
+    assert inputs.plant.data.demand.model_dump(exclude_defaults=True) == {"file": (Path("d.csv"),)}
+
+
+def test_reading_options_describe_the_files_beside_them_or_else_the_plant_files():
+    data = load_inputs(demand=[Path("d.csv")], decimal="point", fill_gaps_hours=2).plant.data
+    assert (data.prices.decimal, data.demand.decimal) == (None, "point")
+    assert (data.prices.fill_gaps_hours, data.demand.fill_gaps_hours) == (2, 2)
+    data = load_inputs(decimal="point").plant.data
+    assert (data.prices.decimal, data.demand.decimal) == ("point", "point")
+
+
+def test_the_area_option_outranks_the_plant_file():
+    Path("areas.csv").write_text(
+        "HourUTC,PriceArea,SpotPriceDKK\n"
+        + "".join(f"2016-01-01T0{h}:00,DK{a},{100 * a + h}\n" for h in (0, 1) for a in (1, 2))
+    )
+    configure("{prices: {file: areas.csv, area: DK1}, demand: d.csv}")
+    assert load_inputs().prices.values.tolist() == [100, 101]
+    inputs = load_inputs(area="DK2")
+    assert (inputs.plant.area, inputs.prices.values.tolist()) == ("DK2", [200, 201])
+
+
+def test_two_currencies_never_meet_without_a_rate():
+    with pytest.raises(InputError, match=r"costs are in DKK.*--exchange-rate"):
+        load_inputs(currency="EUR")
+    inputs = load_inputs(currency="eur", exchange_rate=8)
+    assert (inputs.plant.currency, inputs.prices.values.tolist()) == ("DKK", [160, 320, 240])
+
+
+def test_prices_alone_may_stay_in_their_currency():
+    inputs = load_inputs(currency="EUR", needs=["prices", "forecast_inputs"])
+    assert (inputs.plant.currency, inputs.prices.values.tolist()) == ("EUR", [20, 40, 30])
+
+
+def test_a_rate_converts_a_file_in_another_currency():
+    euros = write("e.csv", "price_eur_per_mwh", 20, 40)
+    assert load_inputs(prices=[euros], exchange_rate=8).prices.values.tolist() == [160, 320]
+    with pytest.raises(InputError, match="exchange"):
+        load_inputs(prices=[euros])
+
+
+def test_only_what_is_needed_is_read_and_all_faults_are_told():
+    configure("{prices: p.csv, demand: gone.csv, costs: {gas: lost.csv}}")
+    assert list(load_inputs(needs=["prices"]).readings) == ["prices"]
+    with pytest.raises(InputError, match=r"(?s)gone\.csv.*lost\.csv"):
+        load_inputs()
+
+
+def test_a_series_that_nobody_names():
+    configure("{prices: p.csv}")
+    with pytest.raises(InputError, match=r"names no demand\. Pass --demand FILE"):
+        load_inputs()
+
+
+def test_a_run_hears_of_the_filled_gaps_that_touch_it():
+    demand = write("gap.csv", "heat_demand_mw", 4, 4, None, 6, 6)
+    inputs = load_inputs(demand=[demand], fill_gaps_hours=1)
+    assert inputs.notes(START_S, START_S + 2 * 3600) == []
+    assert inputs.notes(START_S, START_S + 3 * 3600) == [
+        "gap.csv: filled the gap from 2016-01-01T02:00:00+01:00 to 2016-01-01T03:00:00+01:00."
+    ]
+
+
+def test_the_synthetic_note_names_only_what_is_synthetic():
+    inputs = load_inputs(demand=[write("Synthetic_d.csv", "heat_demand_mw", 4, 5)])
+    assert inputs.synthetic == ["demand"]
+    assert "--demand FILE" in inputs.synthetic_note()
+    assert "prices" not in inputs.synthetic_note()
+
+
+@click.command()
+@span_options
+@input_options
+def probe(year, first, last, **input_args):
+    span = resolve_span(year, first, last)
+    click.echo(f"{span and ' '.join(map(str, span))} {load_inputs(**input_args).demand.values[0]}")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "expected"),
+    [
+        ("", 0, "None 4.0"),
+        ("--year 2016", 0, "2016-01-01 2016-12-31 "),
+        ("--from 2016-03-01 --to 2016-03-01", 0, "2016-03-01 2016-03-01 "),
+        ("--demand-unit kW --demand-column heat_demand_mw", 0, " 0.004"),
+        ("--year 2016 --to 2016-03-01", 2, "either --year"),
+        ("--from 2016-03-01", 2, "both --from and --to"),
+        ("--from 2016-03-02 --to 2016-03-01", 2, "is before"),
+        ("--from 01/03/2016", 2, "Write it as 2016-03-10"),
+        ("--from 9999-12-31", 2, "outside the years"),
+        ("--exchange-rate nan", 2, "--exchange-rate"),
+    ],
+)
+def test_the_shared_options(arguments, status, expected):
+    result = CliRunner().invoke(probe, arguments, catch_exceptions=False)
+    assert result.exit_code == status
+    assert expected in result.output
+
+
+@pytest.mark.parametrize(
+    ("option", "expected"),
+    [
+        ({"file_timezone": "Danish"}, "not a time zone"),
+        ({"currency": "€"}, "not a currency code"),
+        ({"date_order": "ydm"}, "date_order"),
+    ],
+)
+def test_wrong_overrides(option, expected):
+    with pytest.raises(InputError, match=expected):
+        load_inputs(**option)
