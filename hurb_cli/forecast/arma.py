@@ -15,6 +15,7 @@ _MAX_HALVINGS = 8
 _TOLERANCE = 1e-5
 """A step that gains less than this share of the squared error ends the fit."""
 _MAX_ROOT = 0.9999
+_NEAR_MAX_ROOT = 0.9995
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +52,12 @@ class Arma:
     @property
     def stable(self) -> bool:
         """Stationary and invertible: neither a forecast nor a shock can grow without bound."""
-        return _dies_out(-self.ar) and _dies_out(self.ma)
+        return _dies_out(-self.ar, _MAX_ROOT) and _dies_out(self.ma, _MAX_ROOT)
+
+    @property
+    def barely_stable(self) -> bool:
+        """Where a fit ends up when least squares alone would have made it unstable."""
+        return not (_dies_out(-self.ar, _NEAR_MAX_ROOT) and _dies_out(self.ma, _NEAR_MAX_ROOT))
 
 
 WHITE_NOISE = Arma(np.zeros(len(LAGS)), np.zeros(len(LAGS)))
@@ -64,7 +70,7 @@ def fit_arma(values: Floats, start: Arma = WHITE_NOISE) -> Arma:
         # At white noise the AR and MA slopes coincide, so the first step moves the AR terms alone.
         past_shocks = _lagged(np.concatenate([np.zeros(ORDER), shocks])) * model.ar.any()
         slopes = _divide(np.hstack([past_values, past_shocks]), model.ma)
-        step = np.linalg.lstsq(slopes.T @ slopes, slopes.T @ shocks, rcond=1e-10)[0]
+        step = np.linalg.lstsq(slopes.T @ slopes, slopes.T @ shocks, rcond=1e-10)[0].astype(float)
         error = shocks @ shocks
         model, shocks = _descend(model, shocks, step, values)
         if error - shocks @ shocks <= _TOLERANCE * error:
@@ -106,8 +112,8 @@ def _divide(values: Floats, weights: Floats) -> Floats:
     return solution
 
 
-def _dies_out(weights: Floats) -> bool:
-    """Whether the recursion of `_divide` forgets its start."""
-    if np.abs(weights).sum() < _MAX_ROOT**ORDER:
+def _dies_out(weights: Floats, max_root: float) -> bool:
+    """Whether the recursion of `_divide` forgets its start faster than powers of `max_root`."""
+    if np.abs(weights).sum() < max_root**ORDER:
         return True
-    return bool(np.abs(np.roots(_polynomial(weights))).max() < _MAX_ROOT)
+    return bool(np.abs(np.roots(_polynomial(weights))).max() < max_root)

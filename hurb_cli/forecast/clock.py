@@ -9,11 +9,15 @@ from datetime import date, timedelta
 import numpy as np
 
 from hurb_cli.arrays import Floats, Ints
-from hurb_cli.series.periods import DAY_S, HOUR_S, Periods, local_time
+from hurb_cli.errors import InputError
+from hurb_cli.series.periods import DAY_S, HOUR_S, Periods, iso_time, local_time
 from hurb_cli.series.series import Series
 
 HOURS = 24
 WEEK_DAYS = 7
+
+_LARGEST = 1e15
+"""Beyond any real value, and far below where sums of squares overflow."""
 
 
 def period_minutes(periods: Periods) -> int:
@@ -29,7 +33,7 @@ def clock_slots(periods: Periods) -> Ints:
     bounds = np.array(periods.day_bounds)
     counts = np.diff(bounds)
     shifts = np.arange(periods.day_count) * per_day - bounds[:-1]
-    slots = np.arange(len(periods)) + np.repeat(shifts, counts)
+    slots: Ints = np.arange(len(periods)) + np.repeat(shifts, counts)
     for day in np.flatnonzero(counts != per_day):
         for period in range(bounds[day], bounds[day + 1]):
             clock = local_time(periods.start_s[period], periods.timezone)
@@ -42,7 +46,7 @@ def clock_table(series: Series, until: date, days: int, minutes: int, timezone: 
     periods = Periods.of_days(until - timedelta(days), [minutes] * days, timezone)
     slots, size = clock_slots(periods), days * DAY_S // (60 * minutes)
     counts = np.bincount(slots, minlength=size).reshape(days, -1)
-    sums = np.bincount(slots, weights=series.on(periods), minlength=size).reshape(days, -1)
+    sums = np.bincount(slots, weights=_plausible(series, periods), minlength=size).reshape(days, -1)
     table: Floats = sums / np.maximum(counts, 1)
     for day in np.flatnonzero((counts == 0).any(axis=1)):
         skipped, present = np.flatnonzero(counts[day] == 0), np.flatnonzero(counts[day])
@@ -50,9 +54,19 @@ def clock_table(series: Series, until: date, days: int, minutes: int, timezone: 
     return table
 
 
+def _plausible(series: Series, periods: Periods) -> Floats:
+    values = series.on(periods)
+    for period in np.flatnonzero(np.abs(values) > _LARGEST)[:1]:
+        raise InputError(
+            f"{series.name}: the value at {iso_time(periods.start_s[period], periods.timezone)} is "
+            f"{values[period]:g}, too large to forecast from. Correct it, or use a larger unit."
+        )
+    return values
+
+
 def on_periods(table: Floats, periods: Periods) -> Floats:
     """Undo `clock_table`: both of autumn's repeated hours get the same value."""
-    return table.ravel()[clock_slots(periods)]
+    return table.take(clock_slots(periods))
 
 
 def hourly_means(table: Floats) -> Floats:

@@ -51,10 +51,11 @@ class FileForecaster:
 
     def _uncertainty(self, window: Periods, first_day: Floats) -> tuple[GaussianErrors, list[str]]:
         day, timezone, minutes = window.first_day, window.timezone, period_minutes(window)
-        price_days = unbroken_days(self.prices, day, _MOST_DAYS, timezone)
+        known = self.prices.before(int(window.start_s[0]))
+        price_days = unbroken_days(known, day, _MOST_DAYS, timezone)
         days = min(price_days, unbroken_days(self.values, day, _MOST_DAYS, timezone))
         if days >= _LEAST_DAYS:
-            prices = clock_table(self.prices, day, days, minutes, timezone)
+            prices = clock_table(known, day, days, minutes, timezone)
             errors = prices - clock_table(self.values, day, days, minutes, timezone)
             return GaussianErrors.like(errors), []
         why = (
@@ -62,7 +63,7 @@ class FileForecaster:
             "forecasts or prices, the forecast's errors are unknown, so its band"
         )
         if price_days >= _LEAST_DAYS:
-            changes = np.diff(clock_table(self.prices, day, price_days, minutes, timezone), axis=0)
+            changes = np.diff(clock_table(known, day, price_days, minutes, timezone), axis=0)
             return GaussianErrors.like(changes), [f"{why} follows the prices' daily changes."]
         deviation = _GUESSED_SHARE * float(np.abs(first_day).mean())
         guess = GaussianErrors.steady(deviation, _GUESSED_CORRELATION, 60 // minutes)

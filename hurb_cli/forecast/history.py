@@ -32,16 +32,17 @@ def history(
     """
     until, timezone = window.first_day - timedelta(lag_days - 1), window.timezone
     until_s = midnight_s(until, timezone)
-    days = unbroken_days(series, until, most_days, timezone)
+    known = series.before(until_s).between(
+        midnight_s(until - timedelta(most_days), timezone), until_s
+    )
+    days = unbroken_days(known, until, most_days, timezone)
     if days < least_days:
-        try:
-            series.require(midnight_s(until - timedelta(least_days), timezone), until_s, timezone)
-        except InputError as error:
-            raise InputError(
-                f"{error} The {model} forecast for {window.first_day} needs the {least_days} days "
-                f"from {until - timedelta(least_days)} to {until - timedelta(1)}."
-            ) from None
-    known = series.between(midnight_s(until - timedelta(most_days), timezone), until_s)
+        first = until - timedelta(least_days)
+        raise InputError(
+            f"{_lack(series, midnight_s(first, timezone), until_s, timezone)} The {model} forecast "
+            f"for {window.first_day} needs the {least_days} days from {first} to "
+            f"{until - timedelta(1)}."
+        )
     notes = tuple(
         f"{series.name}: no values from {iso_time(from_s, timezone)} to "
         f"{iso_time(to_s, timezone)}, so the {model} forecast learns only from the days after "
@@ -60,3 +61,15 @@ def unbroken_days(series: Series, until: date, most_days: int, timezone: str) ->
         return most_days
     last_broken_day = local_time(gaps[-1][1] - 1, timezone).date()
     return (until - last_broken_day).days - 1
+
+
+def _lack(series: Series, from_s: int, until_s: int, timezone: str) -> str:
+    """Why the span is not known in full at its end."""
+    try:
+        series.require(from_s, until_s, timezone)
+    except InputError as error:
+        return str(error)
+    return (
+        f"{series.name}: one value runs across {iso_time(until_s, timezone)}, where the forecast "
+        "must stop looking. Give periods that end at local midnight, or check the time zone."
+    )

@@ -69,7 +69,7 @@ def _read_forecast(path: Path, given: Given) -> FileForecaster:
     # The reader brings pandas, which the models do without.
     from hurb_cli.series.reading import read_series
 
-    plant, source = given.plant, Source(file=(path,))
+    plant, source = given.plant, Source.model_validate(path)
     reading = read_series(
         source, "forecast", timezone=plant.timezone, currency=plant.currency, area=plant.area
     )

@@ -4,6 +4,7 @@ Blanco et al. write the Fourier terms into the ARMA equation. A lag turns a sinu
 same frequency, so that is the same model as a weekly profile plus ARMA deviations, as fitted here.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +24,7 @@ HISTORY_DAYS = 8 * WEEK_DAYS
 WEEK_HOURS = WEEK_DAYS * HOURS
 MAX_PAIRS = WEEK_HOURS // 2 - 1
 
+_NO_VARIANCE = 1e-12
 _FIRST_PAIRS = 28
 """Where the search for K starts: the daily shape lives in harmonics 7, 14, 21 and 28."""
 
@@ -62,7 +64,21 @@ class Sarima:
         scatter = float(quarters.shape_errors(past).std())
         errors = GaussianErrors(fit.model, fit.shock_variance**0.5, past.shape[1] // HOURS, scatter)
         path = on_periods(quarters.refine(hourly, past), window)
-        return Forecast.around(path, errors, window, self.seed, quarters.shape_notes(past))
+        notes = (*_fit_notes(fit), *quarters.shape_notes(past))
+        return Forecast.around(path, errors, window, self.seed, notes)
+
+
+def _fit_notes(fit: Fit) -> Iterator[str]:
+    if fit.shock_variance <= _NO_VARIANCE:
+        yield (
+            "The past prices follow a fixed pattern exactly, so the sarima forecast continues it "
+            "and its band has no width."
+        )
+    elif fit.model.barely_stable:
+        yield (
+            "On some days the best sarima fit was unstable or nearly so, "
+            "and the forecast uses one that was held stable."
+        )
 
 
 def fit_sarima(prices: Floats) -> Fit:
@@ -98,4 +114,4 @@ def _best_pairs(prices: Floats, fit: Fit) -> int:
 
 def _aic(variance: float | Floats, pairs: int | Ints, hours: int) -> Floats:
     """Up to a constant. The floor keeps it finite for prices that the profile fits exactly."""
-    return np.asarray((hours - ORDER) * np.log(np.maximum(variance, 1e-12)) + 4 * pairs)
+    return np.asarray((hours - ORDER) * np.log(np.maximum(variance, _NO_VARIANCE)) + 4 * pairs)

@@ -130,14 +130,14 @@ class Lear:
             errors = PastErrors.of(*past.errors(hourly[0]), quarters.shape_errors(fine))
         notes = [
             *(note for one in histories for note in one.notes),
-            *_limits(sources, tables, country),
+            *_notes(sources, tables, country),
             *quarters.shape_notes(fine),
         ]
         path = on_periods(quarters.refine(hourly, fine), window)
         return Forecast.around(path, errors, window, self.seed, notes)
 
 
-def _limits(
+def _notes(
     sources: Sequence[LaggedInput], tables: Sequence[Floats], country: str | None
 ) -> list[str]:
     notes = [

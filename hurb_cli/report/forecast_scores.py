@@ -1,0 +1,94 @@
+"""The result of `hurb forecast`, for a terminal, a spreadsheet or a script."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, astuple, dataclass, fields
+from datetime import date
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from hurb_cli.files import as_cell
+from hurb_cli.forecast.scores import Outcome, Score
+
+JSON_VERSION = 1
+_DECIMALS = 4
+
+
+@dataclass(frozen=True)
+class ScoreSheet:
+    first: date
+    last: date
+    currency: str
+    synthetic: Sequence[str]
+    """The names of the series that are synthetic."""
+    notes: Sequence[str]
+    scores: Mapping[str, Score]
+
+
+def print_scores(sheet: ScoreSheet) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    data = " (synthetic data)" if sheet.synthetic else ""
+    console.print(f"Day-ahead forecasts, {sheet.first} to {sheet.last}{data}", style="bold")
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    table.add_column("Forecast", overflow="fold")
+    unit = f"{sheet.currency}/MWh"
+    for header in (f"MAE\n{unit}", f"RMSE\n{unit}", "rMAE", "Inside the\n90 % band"):
+        table.add_column(header, justify="right", no_wrap=True)
+    for name, score in sorted(sheet.scores.items(), key=lambda item: item[1].mae):
+        rmae = "" if score.rmae is None else f"{score.rmae:.3f}"
+        table.add_row(
+            name, f"{score.mae:,.2f}", f"{score.rmse:,.2f}", rmae, f"{score.coverage_90_pct:.1f} %"
+        )
+    console.print("", table, "")
+    console.print("rMAE is the MAE as a share of that of the prices a week earlier.", style="dim")
+
+
+def scores_csv(sheet: ScoreSheet) -> str:
+    header = ["forecast", *(field.name for field in fields(Score))]
+    rows = ([as_cell(name), *map(_rounded, astuple(one))] for name, one in sheet.scores.items())
+    return _csv(header, rows)
+
+
+def scores_json(sheet: ScoreSheet) -> str:
+    scores = [
+        {"forecast": name, **{key: _rounded(value) for key, value in asdict(score).items()}}
+        for name, score in sheet.scores.items()
+    ]
+    content = {
+        "version": JSON_VERSION,
+        "from": str(sheet.first),
+        "to": str(sheet.last),
+        "currency": sheet.currency,
+        "synthetic": sheet.synthetic,
+        "notes": sheet.notes,
+        "scores": scores,
+    }
+    return json.dumps(content, indent=2) + "\n"
+
+
+def forecasts_csv(outcomes: Mapping[str, Sequence[Outcome]]) -> str:
+    """One row for each forecaster and period."""
+    rows = (
+        [as_cell(name), time, *map(_rounded, values)]
+        for name, days in outcomes.items()
+        for one in days
+        for time, *values in zip(
+            one.day.iso_times(), one.prices, one.path, one.low, one.high, strict=True
+        )
+    )
+    return _csv(["forecast", "time", "price", "expected", "quantile_05", "quantile_95"], rows)
+
+
+def _rounded(value: float | None) -> float | None:
+    # Adding zero turns −0.0 into 0.0.
+    return None if value is None else round(float(value), _DECIMALS) + 0.0
+
+
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([header, *rows])
+    return text.getvalue()
