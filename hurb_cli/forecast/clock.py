@@ -66,7 +66,8 @@ def _plausible(series: Series, periods: Periods) -> Floats:
 
 def on_periods(table: Floats, periods: Periods) -> Floats:
     """Undo `clock_table`: both of autumn's repeated hours get the same value."""
-    return table.take(clock_slots(periods))
+    values: Floats = table.take(clock_slots(periods))
+    return values
 
 
 def hourly_means(table: Floats) -> Floats:
