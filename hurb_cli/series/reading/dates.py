@@ -11,6 +11,7 @@ from hurb_cli.series.reading.table import Column, Table
 # Where the year, the month and the day stand.
 _ORDERS = {"dmy": [2, 1, 0], "mdy": [2, 0, 1], "ymd": [0, 1, 2]}
 _NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
 _CURE = "--date-order dmy, mdy or ymd (key `date_order`)"
 
 
@@ -37,13 +38,16 @@ def read_days(table: Table, column: Column, stamps: Stamps, stated: str | None, 
 
 def _days(stamps: Stamps, order: str) -> tuple[Ints, Bools]:
     """The dates under one order, and which of them exist."""
-    year, month, day = np.where(stamps.open_order, stamps.date[_ORDERS[order]], stamps.date)
+    # The rows of a day follow one another, so only the first of each run is worked out.
+    changes = (stamps.date[:, 1:] != stamps.date[:, :-1]).any(axis=0) | np.diff(stamps.open_order)
+    firsts = np.append(0, np.flatnonzero(changes) + 1)
+    written, counts = stamps.date[:, firsts], np.diff(firsts, append=len(stamps.open_order))
+    year, month, day = np.where(stamps.open_order[firsts], written[_ORDERS[order]], written)
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     real = (year >= 1900) & (year < 2200) & (month >= 1) & (month <= 12) & (day >= 1)
     months = np.where(real, (year - 1900) * 12 + month - 1, 0)
-    firsts = np.arange("1900-01", "2200-02", dtype="M8[M]").astype("M8[D]").astype(np.int64)
-    days = firsts[months] + day - 1
-    return days, real & (days < firsts[months + 1])
+    days = _MONTH_STARTS[months] + day - 1
+    return days.repeat(counts), (real & (days < _MONTH_STARTS[months + 1])).repeat(counts)
 
 
 def _choose(table: Table, column: Column, stamps: Stamps, possible: dict[str, Ints]) -> str:

@@ -4,32 +4,31 @@ import csv
 import io
 import re
 import unicodedata
-from itertools import islice, repeat
+from itertools import islice
 
 import numpy as np
 
 from hurb_cli.arrays import Ints
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import limits
-from hurb_cli.series.reading.grid import Cells, Grid, padded, tidy
+from hurb_cli.series.reading.cells import Cells
+from hurb_cli.series.reading.grid import Grid, padded, tidy
 from hurb_cli.series.reading.serials import is_serial
 from hurb_cli.series.reading.stamps import is_date
 
 # In order of preference: a comma or a space may also be part of a number or a time.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_SAMPLE_LINES = 200
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_LINES = 100
+_SAMPLE_CHARACTERS = 100_000
 
 
 def read_delimited(name: str, text: str, encoding: str) -> Grid:
-    limits.require_within(name, text.count("\n"), limits.ROWS, "rows")
-    if declared := re.match(r'"?sep=([^\w\n"])"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
+    if declared := re.match(r'"?sep=([\t -!#-/:-@|~^])"?[^\w\n]*(?=\n)', text, re.IGNORECASE):
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _find_separator(text)
-    # Splitting is several times quicker than the csv module, and the same where nothing is quoted.
-    split = _split_quoted if '"' in text or separator == " " else _split_plain
-    cells, lines, widths = split(name, text, separator)
+    plain = None if separator == " " else _split_plain(name, text, separator)
+    cells, lines, widths = plain or _split_quoted(name, text, separator)
     form = f"{encoding} text separated by {_SEPARATORS.get(separator, repr(separator))}"
     return Grid(name, cells, lines, form, separator=separator, widths=widths)
 
@@ -59,16 +58,54 @@ def _row_score(row: list[str]) -> float:
     return 1 if dated else 0.01
 
 
-def _split_plain(name: str, text: str, separator: str) -> tuple[Cells, Ints, Ints]:
-    lines = unicodedata.normalize("NFKC", text).split("\n")
-    widths = np.fromiter(map(str.count, lines, repeat(separator)), np.int64, len(lines)) + 1
-    width = int(widths.max())
-    limits.require_size(name, len(lines) - 1, width)
-    for row in np.flatnonzero(widths < width).tolist():
-        lines[row] += separator * (width - int(widths[row]))
-    flat = map(str.strip, separator.join(lines).split(separator))
-    cells = np.fromiter(flat, object, len(lines) * width).reshape(len(lines), width)
-    return cells, np.arange(1, len(lines) + 1), widths
+def _split_plain(name: str, text: str, separator: str) -> tuple[Cells, Ints, Ints] | None:
+    """Split at every separator, with NumPy. None if quotation marks may forbid that."""
+    content = _with_plain_spaces(text, separator).encode(errors="replace")
+    content += b"" if content.endswith(b"\n") else b"\n"
+    codes = np.frombuffer(content, np.uint8)
+    ends_cell = codes == ord("\n")
+    limits.require_within(name, int(np.count_nonzero(ends_cell)), limits.ROWS, "rows")
+    ends_cell |= codes == ord(separator)
+    limits.require_within(name, int(np.count_nonzero(ends_cell)), limits.CELLS, "cells")
+    end = np.flatnonzero(ends_cell).astype(np.int32)
+    size = np.diff(end, prepend=np.int32(-1)) - 1
+    cells = _trimmed(Cells(content, end - size, size))
+    if b'"' in content:
+        wrapped = (cells.size > 1) & (codes[cells.start] == ord('"'))
+        wrapped &= codes[cells.start + cells.size - 1] == ord('"')
+        if 2 * wrapped.sum() != content.count(b'"'):
+            return None
+        cells = _trimmed(Cells(content, cells.start + wrapped, cells.size - wrapped - wrapped))
+    widths = np.diff(np.flatnonzero(codes[end] == ord("\n")), prepend=-1)
+    return _in_rows(name, cells, widths), np.arange(1, len(widths) + 1), widths
+
+
+def _with_plain_spaces(text: str, separator: str) -> str:
+    text = unicodedata.normalize("NFKC", text)
+    if separator != "\t" and "\t" in text:
+        text = text.replace("\t", " ")
+    return re.sub("  +", " ", text) if " " in text else text
+
+
+def _trimmed(cells: Cells) -> Cells:
+    if b" " not in cells.content:
+        return cells
+    codes = np.frombuffer(cells.content, np.uint8)
+    leading = cells.filled & (codes[cells.start] == ord(" "))
+    start, size = cells.start + leading, cells.size - leading
+    return Cells(cells.content, start, size - ((size > 0) & (codes[start + size - 1] == ord(" "))))
+
+
+def _in_rows(name: str, cells: Cells, widths: Ints) -> Cells:
+    """Short rows are padded with empty cells."""
+    shape = (len(widths), int(widths.max()))
+    limits.require_size(name, *shape)
+    if widths.min() == shape[1]:
+        return Cells(cells.content, cells.start.reshape(shape), cells.size.reshape(shape))
+    start, size = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
+    present = np.arange(shape[1]) < widths[:, None]
+    start[present], size[present] = cells.start, cells.size
+    return Cells(cells.content, start, size)
 
 
 def _split_quoted(name: str, text: str, separator: str) -> tuple[Cells, Ints, Ints]:

@@ -25,7 +25,9 @@ def decode(name: str, content: bytes, stated: str | None) -> tuple[str, str]:
         raise InputError(f"{name}: this is not a text file or an .xlsx workbook. {_CURE}")
     # Joined exports carry a mark in the middle, and fixed-width ones pad with NUL or end in ^Z.
     text = text.replace("\ufeff", "").replace("\0", " ").rstrip("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), codec
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, codec
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -5,13 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-import numpy as np
-from numpy.typing import NDArray
-
 from hurb_cli.arrays import Ints
 from hurb_cli.series.reading import limits
-
-Cells = NDArray[np.object_]
+from hurb_cli.series.reading.cells import Cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +15,7 @@ class Grid:
     name: str
     """What messages call it: the file, and the sheet if it has any."""
     cells: Cells
-    """Trimmed one-line strings, by row and column."""
+    """By row and column."""
     lines: Ints
     """Where the user finds each row."""
     form: str
@@ -48,7 +44,7 @@ def padded(name: str, rows: Sequence[Sequence[str]]) -> Cells:
     width = max(map(len, rows), default=0)
     limits.require_size(name, len(rows), width)
     flat = [tidy(cell) for row in rows for cell in (*row, *[""] * (width - len(row)))]
-    return np.array(flat, dtype=object).reshape(len(rows), width)
+    return Cells.of(flat, width)
 
 
 def stored_number(number: float) -> str:

@@ -1,6 +1,7 @@
 """Several files to one series."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -15,6 +16,8 @@ def join(
     name: str, parts: Sequence[Series], tolerance: float, timezone: str
 ) -> tuple[Series, list[str]]:
     """The series, and a warning for each pair of files in which finer periods replaced others."""
+    if len(parts) == 1:
+        return replace(parts[0], name=name), []
     dropped = [np.zeros(len(part), bool) for part in parts]
     warnings = []
     for i, j in combinations(range(len(parts)), 2):

@@ -25,7 +25,7 @@ def day_lengths_s(time_s: Ints, zone: tzinfo, *, backwards: bool) -> Ints | None
 def to_next_day_s(time_s: Ints, zone: tzinfo, direction: int = 1) -> Ints:
     """How far it is to the same time of day tomorrow, or yesterday."""
     wall_s = time_s + offsets_s(time_s, zone)
-    return np.abs(instants_s(wall_s + direction * DAY_S, zone)[0] - time_s)
+    return direction * (instants_s(wall_s + direction * DAY_S, zone)[0] - time_s)
 
 
 def stated_lengths_s(start_s: Ints, stated_s: Ints) -> Ints | None:

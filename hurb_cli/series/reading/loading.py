@@ -23,10 +23,11 @@ _UNREAD_KINDS = {
 
 def read_bytes(path: Path) -> bytes:
     try:
-        limits.require_within(str(path), path.stat().st_size, limits.FILE_BYTES, "bytes")
+        size = path.stat().st_size
+        limits.require_within(str(path), size, limits.FILE_BYTES, "bytes")
         with path.open("rb") as file:
             # A pipe has no size to ask for.
-            content = file.read(limits.FILE_BYTES + 1)
+            content = file.read(-1 if path.is_file() and size else limits.FILE_BYTES + 1)
     except FileNotFoundError as error:
         raise InputError(f"{path}: no such file. Check the path.") from error
     except OSError as error:

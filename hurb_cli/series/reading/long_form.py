@@ -60,7 +60,7 @@ def _text_columns(table: Table) -> list[Column]:
 
 
 def _distinct(column: Column) -> list[str]:
-    return [cell for cell in pd.unique(column.cells) if not is_missing(cell)]
+    return [cell for cell in dict.fromkeys(column.cells) if not is_missing(cell)]
 
 
 def _holds_areas(column: Column) -> bool:
@@ -88,9 +88,9 @@ def _is_in(cell: str, currency: str | None) -> bool:
 
 def _preferring(column: Column, among: Bools, test: Callable[[str], bool], log: Log) -> Bools:
     """The rows that pass the test, or all if none does."""
-    codes, distinct = pd.factorize(column.cells)
+    codes, distinct = pd.factorize(column.cells.texts())
     passing = np.array([test(cell) or not cell for cell in distinct])[codes] & among
-    if not (passing & (column.cells != "")).any() or (passing == among).all():
+    if not (passing & column.cells.filled).any() or (passing == among).all():
         return among
     log.notes.append(f"rows with {quoted(column.cells[passing.argmax()])}")
     return np.asarray(passing)
@@ -108,4 +108,4 @@ def _of_area(table: Table, column: Column, request: Request, log: Log) -> Bools:
             f"Choose the area with {AREA_CURE}."
         )
     log.notes.append(f"rows of area {listed(wanted)}")
-    return pd.Index(column.cells, dtype=object).isin(wanted)
+    return pd.Index(column.cells.texts(), dtype=object).isin(wanted)

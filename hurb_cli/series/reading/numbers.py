@@ -7,10 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from hurb_cli.arrays import Floats, Ints
+from hurb_cli.arrays import Floats
 from hurb_cli.errors import InputError
-from hurb_cli.series.reading.grid import Cells, quoted
-from hurb_cli.series.reading.shapes import by_shape, shape_of
+from hurb_cli.series.reading.cells import Cells
+from hurb_cli.series.reading.grid import quoted
+from hurb_cli.series.reading.shapes import LONGEST, Group, by_shape, shape_of
 
 _MISSING = re.compile(
     r"|[-–—−.?]+|n/?a|n\.a\.|n/e|nan|null|none|missing|mangler|k\.a\.|#[\w/ ]{2,12}[!?]?", re.I
@@ -29,6 +30,7 @@ _TO_PYTHON = {
     "point": str.maketrans("", "", ",'’ "),
     "comma": str.maketrans(",", ".", ".'’ "),
 }
+_NO_NUMBER = "is not a number. Correct it, or empty the cell."
 _CURE = "Name the decimal mark with --decimal point or --decimal comma (key `decimal`)."
 
 
@@ -64,22 +66,22 @@ class Numbers:
 
     def __init__(self, cells: Cells, place: Callable[[int], str]) -> None:
         self._cells, self._place = cells, place
-        self._groups: list[tuple[_Form, Ints]] = []
-        for shape, rows in by_shape(cells):
-            if form := _form(shape):
-                self._groups.append((form, rows))
-            elif not is_missing(shape):
-                raise self._fault(rows[0], "is not a number. Correct it, or empty the cell.")
+        self._groups: list[tuple[_Form, Group]] = []
+        for group in by_shape(cells):
+            if form := _form(group.shape):
+                self._groups.append((form, group))
+            elif not is_missing(group.shape):
+                raise self._fault(group.rows[0], _NO_NUMBER)
 
-    def unit(self) -> str:
+    def unit(self, is_unit: Callable[[str], bool]) -> str:
         """What is typed beside the numbers."""
-        units = {form.unit: rows[0] for form, rows in self._groups if form.unit}
-        if len({unit.lower() for unit in units}) > 1:
-            raise self._fault([*units.values()][1], "has another unit than the rows above it.")
-        return next(iter(units), "")
-
-    def first_with_unit(self) -> int:
-        return next(int(rows[0]) for form, rows in self._groups if form.unit)
+        typed = [(form.unit, group.rows[0]) for form, group in self._groups if form.unit]
+        for unit, row in typed:
+            if not is_unit(unit):
+                raise self._fault(row, _NO_NUMBER)
+            if unit.lower() != typed[0][0].lower():
+                raise self._fault(row, "has another unit than the rows above it. Use only one.")
+        return typed[0][0] if typed else ""
 
     def decimal_mark(self, hint: Callable[[], str | None], too_large: float) -> str | None:
         """The mark that the column shows; None if it makes no difference.
@@ -87,8 +89,8 @@ class Numbers:
         Only where every mark could also part thousands, as in 6.285, is `hint` asked, and
         then a reading with numbers that are `too_large` ruled out.
         """
-        plain = [(form, rows) for form, rows in self._groups if not form.exponent]
-        shown = {min(f.marks): rows[0] for f, rows in reversed(plain) if len(f.marks) == 1}
+        plain = [(form, group) for form, group in self._groups if not form.exponent]
+        shown = {min(f.marks): g.rows[0] for f, g in reversed(plain) if len(f.marks) == 1}
         if len(shown) > 1:
             first, second = sorted(shown.values())
             raise self._fault(
@@ -96,42 +98,38 @@ class Numbers:
                 f"has another decimal mark than {quoted(self._cells[first])} above it. "
                 "Use one mark throughout.",
             )
-        marked = [(f, rows) for f, rows in plain if {".", ","} & set(self._digits(f, rows[0]))]
+        marked = [(f, group) for f, group in plain if {".", ","} & set(group.shape[f.span])]
         if shown or not marked:
             return next(iter(shown), None)
-        form, rows = marked[0]
-        decimal, other = ("point", "comma")[:: 1 if "." in self._digits(form, rows[0]) else -1]
-        mark = hint() or (decimal if self._has_no_thousands(marked, other, too_large) else None)
+        mark = hint() or self._only_mark(marked, too_large)
         if mark is None:
-            raise self._fault(rows[0], f"may have a decimal mark or a thousands mark. {_CURE}")
+            doubt = f"may have a decimal mark or a thousands mark. {_CURE}"
+            raise self._fault(marked[0][1].rows[0], doubt)
         return mark
 
     def values(self, mark: str | None) -> Floats:
         """NaN stands for a missing value."""
         values = np.full(len(self._cells), np.nan)
-        for form, rows in self._groups:
+        for form, group in self._groups:
             own_mark = min(form.marks) if form.exponent else mark or "point"
             if own_mark not in form.marks:
-                raise self._fault(rows[0], f"is not a number with a decimal {mark}. {_CURE}")
-            values[rows] = _parse(self._cells[rows], form, own_mark)
-        if np.isinf(values).any():
-            raise self._fault(np.isinf(values).argmax(), "is too large. Correct it.")
+                raise self._fault(group.rows[0], f"is not a number with a decimal {mark}. {_CURE}")
+            sizes = _sizes(self._cells, group, form, own_mark)
+            values[group.rows] = -sizes if form.negative else sizes
         return values
 
-    def _has_no_thousands(
-        self, marked: list[tuple[_Form, Ints]], mark: str, too_large: float
-    ) -> bool:
-        digits = [self._digits(form, row) for form, rows in marked for row in rows.tolist()]
-        if len({text[-4] for text in digits}) > 1:
-            return False
-        if any(text.startswith("0") for text in digits):
-            return True
-        sizes = np.abs(self.values(mark))
+    def _only_mark(self, marked: list[tuple[_Form, Group]], too_large: float) -> str | None:
+        """The one mark in the column, if it cannot be parting thousands."""
+        used = {group.shape[form.span][-4] for form, group in marked}
+        if len(used) > 1:
+            return None
+        decimal, other = ("point", "comma") if "." in used else ("comma", "point")
+        if any((group.digits[:, form.span.start] == 0).any() for form, group in marked):
+            return decimal
+        sizes = np.abs(self.values(other))
         # 950 among 1,020 and 1,100 speaks for thousands, however large that makes them.
-        return bool(np.nanmax(sizes) >= too_large and not np.any((sizes >= 100) & (sizes < 1000)))
-
-    def _digits(self, form: _Form, row: int) -> str:
-        return str(self._cells[row][form.span])
+        hundreds = np.any((sizes >= 100) & (sizes < 1000))
+        return decimal if np.nanmax(sizes) >= too_large and not hundreds else None
 
     def _fault(self, row: int | np.integer, text: str) -> InputError:
         return InputError(f"{self._place(int(row))}: {quoted(self._cells[row])} {text}")
@@ -139,7 +137,7 @@ class Numbers:
 
 @lru_cache(maxsize=4096)
 def _form(shape: str) -> _Form | None:
-    found = _NUMBER.fullmatch(shape) if len(shape) <= 80 else None
+    found = _NUMBER.fullmatch(shape) if len(shape) <= LONGEST else None
     if not found:
         return None
     signs = "".join(found[part] or "" for part in ("open", "sign", "late_sign", "last_sign"))
@@ -153,11 +151,12 @@ def _form(shape: str) -> _Form | None:
     return _Form(span, signs not in ("", "+"), frozenset(marks), bool(found["exponent"]), unit)
 
 
-def _parse(cells: Cells, form: _Form, mark: str) -> Floats:
-    texts = cells.tolist()
-    if texts[0][form.span] != texts[0]:
-        texts = [text[form.span] for text in texts]
-    if texts[0].translate(_TO_PYTHON[mark]) != texts[0]:
-        texts = "\n".join(texts).translate(_TO_PYTHON[mark]).split("\n")
-    sizes = np.fromiter(map(float, texts), np.float64, len(texts))
-    return -sizes if form.negative else sizes
+def _sizes(cells: Cells, group: Group, form: _Form, mark: str) -> Floats:
+    written = group.shape[form.span]
+    positions = [form.span.start + i for i, letter in enumerate(written) if letter == "0"]
+    if form.exponent or len(positions) > 15:
+        texts = (cell[form.span].translate(_TO_PYTHON[mark]) for cell in cells[group.rows])
+        return np.fromiter(map(float, texts), np.float64, len(group.rows))
+    # Up to 15 digits both numbers are exact, so their quotient is what float() would give.
+    decimals = len(written.partition("." if mark == "point" else ",")[2])
+    return group.number(positions) / float(10**decimals)

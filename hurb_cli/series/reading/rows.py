@@ -8,6 +8,7 @@ from hurb_cli.arrays import Bools
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
 from hurb_cli.series.reading.grid import Log, quoted
+from hurb_cli.series.reading.shapes import by_shape
 from hurb_cli.series.reading.table import Column, Table
 
 
@@ -16,7 +17,7 @@ def excuse_undated(table: Table, dated: Bools, time: Column, log: Log) -> None:
     last_dated = len(dated) - int(dated[::-1].argmax()) - 1 if dated.any() else len(dated)
     ignored = []
     for row in np.flatnonzero(~dated).tolist():
-        cells = tuple(table.grid.cells[table.rows[row]])
+        cells = tuple(table.grid.cells[table.rows[row], :])
         if cells in table.above:
             continue
         first = next(filter(None, cells))
@@ -48,11 +49,12 @@ def require_aligned(table: Table) -> None:
     named = usual if table.header_row is None else int(grid.widths[table.header_row])
     astray = widths != named if grid.separator == " " else widths > max(named, usual)
     for column in table.columns[named:]:
-        astray |= column.cells != ""
+        astray |= column.cells.filled
     if grid.separator == "," and table.header_row is not None:
         last_named = max(column.number for column in table.columns if column.headers)
         for column in table.columns[last_named:]:
-            astray |= np.array([cell[:1].isdigit() for cell in column.cells])
+            for group in by_shape(column.cells):
+                astray[group.rows] |= group.shape.startswith("0")
     if astray.any():
         raise InputError(
             f"{table.place(astray.argmax())}: its cells do not line up with the header. If a "

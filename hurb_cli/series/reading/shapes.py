@@ -4,46 +4,84 @@ A column of any length has only a few shapes. A pattern is matched once for each
 then reads the digits of all its cells at once.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hurb_cli.arrays import Ints
-from hurb_cli.series.reading.grid import Cells
+from hurb_cli.series.reading.cells import Cells
+
+LONGEST = 100
+"""No time and no number takes more bytes."""
 
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
+_Bytes = NDArray[np.uint8]
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """The cells that share a shape."""
+
+    shape: str
+    rows: Ints
+    digits: _Bytes
+    """By cell and character: the digit's value where the shape has a 0."""
+
+    def number(self, positions: Sequence[int]) -> NDArray[np.signedinteger[Any]]:
+        """The whole number that the digits at those positions spell in each cell."""
+        number = np.zeros(len(self.rows), np.int32 if len(positions) < 10 else np.int64)
+        for position in positions:
+            number *= 10
+            number += self.digits[:, position]
+        return number
 
 
 def shape_of(text: str) -> str:
     return text.encode(errors="replace").translate(_ZEROS).decode()
 
 
-def by_shape(cells: Cells) -> Iterator[tuple[str, Ints]]:
-    """Each shape with the rows that have it, in order of first appearance."""
-    if not len(cells):
-        return
-    shapes = shape_of("\n".join(cells.tolist())).split("\n")
-    codes, distinct = pd.factorize(np.array(shapes, dtype=object))
-    rows = np.argsort(codes, kind="stable")
-    yield from zip(distinct, np.split(rows, np.cumsum(np.bincount(codes))[:-1]), strict=True)
+def by_shape(cells: Cells) -> list[Group]:
+    """The groups in order of first appearance. Overlong cells have the shape of a word."""
+    sizes = np.minimum(cells.size, LONGEST + 1)
+    groups = []
+    for size in np.flatnonzero(np.bincount(sizes)).tolist():
+        rows = np.flatnonzero(sizes == size)
+        if 0 < size <= LONGEST:
+            groups += _of_one_size(cells, rows, size)
+        else:
+            groups.append(Group("long" if size else "", rows, np.empty((len(rows), 0), np.uint8)))
+    return sorted(groups, key=lambda group: group.rows[0])
 
 
-@dataclass(frozen=True, eq=False)
-class Digits:
-    """The characters of cells that share a shape."""
+def _of_one_size(cells: Cells, rows: Ints, size: int) -> Iterator[Group]:
+    # A view with one item at every byte lets a single lookup copy each cell whole.
+    count = len(cells.content) - size + 1
+    windows = np.ndarray(count, f"V{size}", cells.content, strides=(1,))
+    digits = windows[cells.start[rows]].view(np.uint8).reshape(len(rows), size)
+    digits -= ord("0")
+    shapes = (digits > 9).view(np.uint8)
+    shapes *= digits
+    for members in _alike(shapes):
+        own = digits if members is None else digits.take(members, axis=0)
+        shape = own[0] * (own[0] > 9) + np.uint8(ord("0"))
+        # Patterns count in characters, so the further bytes of a long one are dropped.
+        leading = shape >> 6 != 0b10
+        own = own if leading.all() else own[:, leading]
+        yield Group(shape.tobytes().decode(), rows if members is None else rows[members], own)
 
-    codes: np.ndarray[tuple[int, ...], np.dtype[np.uint8]]
 
-    @classmethod
-    def of(cls, cells: Cells) -> "Digits":
-        content = "".join(cells.tolist()).encode("ascii", "replace")
-        return cls(np.frombuffer(content, np.uint8).reshape(len(cells), -1))
-
-    def at(self, span: tuple[int, int]) -> Ints:
-        """The whole number that each cell has there; 0 for the span of an unmatched group."""
-        number = np.zeros(len(self.codes), np.int64)
-        for position in range(*span):
-            number = number * 10 + (self.codes[:, position] - ord("0"))
-        return number
+def _alike(shapes: _Bytes) -> list[None] | list[Ints]:
+    """The sets of equal rows; None stands for all."""
+    flat, size = shapes.ravel(), shapes.shape[1]
+    changes = flat[size:] != flat[:-size]
+    if not changes.any():
+        return [None]
+    codes = np.zeros(len(shapes), np.int64)
+    for position in np.flatnonzero(np.bincount(np.flatnonzero(changes) % size)):
+        codes = pd.factorize(codes * 256 + shapes[:, position])[0]
+    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+    return np.split(order, np.cumsum(np.bincount(codes))[:-1])

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from hurb_cli.arrays import Bools, Ints
+from hurb_cli.arrays import Bools
 from hurb_cli.series.periods import DAY_S, HOUR_S
-from hurb_cli.series.reading.grid import Cells
-from hurb_cli.series.reading.shapes import Digits, by_shape, shape_of
+from hurb_cli.series.reading.cells import Cells, SmallInts
+from hurb_cli.series.reading.shapes import LONGEST, Group, by_shape, shape_of
 
 ABSENT = -(10**9)
 """Stands for a part that a cell does not have."""
@@ -45,7 +45,6 @@ _POINTS = [
     re.compile(_CLOCK + _OFFSET + _NAMED_ZONE, re.I),
 ]
 _DASH = re.compile(r" ?[-–—/] ?| (?:to|til|bis) ", re.I)
-_LONGEST = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,15 +52,15 @@ class Stamps:
     """The parts of each cell of a column."""
 
     readable: Bools
-    date: Ints
+    date: SmallInts
     """Three numbers for each cell: year, month and day, unless `open_order` is set."""
     open_order: Bools
     """The numbers stand as written, as in 01/02/2016."""
-    clock_s: Ints
-    offset_s: Ints
+    clock_s: SmallInts
+    offset_s: SmallInts
     named_zone: Bools
     """The offset comes from an abbreviation such as CET."""
-    end_clock_s: Ints
+    end_clock_s: SmallInts
     """The time of day at which an interval ends."""
 
     def where(self, keep: Bools) -> "Stamps":
@@ -71,13 +70,13 @@ class Stamps:
 
 
 def is_date(cell: str) -> bool:
-    parts = len(cell) <= _LONGEST and _match(shape_of(cell))
+    parts = len(cell) <= LONGEST and _match(shape_of(cell))
     return bool(parts and parts[0].re is not _POINTS[-1])
 
 
 def is_clock(cell: str) -> bool:
     """A time of day, an hour's number or an interval, without a date."""
-    parts = len(cell) <= _LONGEST and _match(shape_of(cell))
+    parts = len(cell) <= LONGEST and _match(shape_of(cell))
     return bool(parts and parts[0].re is _POINTS[-1])
 
 
@@ -85,16 +84,16 @@ def read_stamps(cells: Cells) -> Stamps:
     count = len(cells)
     stamps = Stamps(
         readable=np.zeros(count, bool),
-        date=np.full((3, count), ABSENT),
+        date=np.full((3, count), ABSENT, np.int32),
         open_order=np.zeros(count, bool),
-        clock_s=np.full(count, ABSENT),
-        offset_s=np.full(count, ABSENT),
+        clock_s=np.full(count, ABSENT, np.int32),
+        offset_s=np.full(count, ABSENT, np.int32),
         named_zone=np.zeros(count, bool),
-        end_clock_s=np.full(count, ABSENT),
+        end_clock_s=np.full(count, ABSENT, np.int32),
     )
-    for shape, rows in by_shape(cells):
-        if parts := len(shape) <= _LONGEST and _match(shape):
-            _fill(stamps, rows, Digits.of(cells[rows]), *parts)
+    for group in by_shape(cells):
+        if parts := _match(group.shape):
+            _fill(stamps, group, *parts)
     return stamps
 
 
@@ -120,49 +119,49 @@ def _point(shape: str, first: int, end: int) -> re.Match[str] | None:
     return found if found and not (found["sign"] and found["minute"] is None) else None
 
 
-def _fill(
-    stamps: Stamps, rows: Ints, digits: Digits, start: re.Match[str], end: re.Match[str] | None
-) -> None:
-    groups = start.groupdict()
+def _fill(stamps: Stamps, group: Group, start: re.Match[str], end: re.Match[str] | None) -> None:
+    # A slice is several times quicker, and most columns have one shape.
+    rows = slice(None) if len(group.rows) == len(stamps.readable) else group.rows
+    parts = start.groupdict()
     stamps.readable[rows] = True
-    if "a" in groups:
-        stamps.date[:, rows] = [digits.at(start.span(part)) for part in "abc"]
-        stamps.open_order[rows] = True
-    elif "y" in groups:
-        stamps.date[0, rows] = digits.at(start.span("y"))
-        stamps.date[1, rows] = digits.at(start.span("m")) if "m" in groups else _month(start)
-        stamps.date[2, rows] = digits.at(start.span("d"))
+    stamps.open_order[rows] = "a" in parts
+    for i, part in enumerate("abc" if "a" in parts else "ymd" if "y" in parts else ""):
+        stamps.date[i, rows] = _part(group, start, part) if part in parts else _month(start)
     if not start["hour"]:
         return
-    stamps.clock_s[rows], stamps.readable[rows] = _clock_s(digits, start)
+    stamps.clock_s[rows], stamps.readable[rows] = _clock_s(group, start)
     if start["sign"]:
-        size_s = digits.at(start.span("offset_h")) * HOUR_S + digits.at(start.span("offset_m")) * 60
-        stamps.offset_s[rows] = size_s if start["sign"] == "+" else -size_s
-        _take_offset_as_end(stamps, rows, size_s, start)
+        size_s = _part(group, start, "offset_h") * HOUR_S + _part(group, start, "offset_m") * 60
+        if start["sign"] == "-" and _are_ends(size_s, stamps.clock_s[rows]):
+            stamps.end_clock_s[rows] = size_s
+        else:
+            stamps.offset_s[rows] = size_s if start["sign"] == "+" else -size_s
+            stamps.readable[rows] &= size_s <= 14 * HOUR_S
     elif start["zone"]:
         stamps.offset_s[rows] = ZONE_HOURS[start["zone"].lower()] * HOUR_S
         stamps.named_zone[rows] = ZONE_HOURS[start["zone"].lower()] != 0
     if end:
-        stamps.end_clock_s[rows] = _clock_s(digits, end)[0]
+        stamps.end_clock_s[rows] = _clock_s(group, end)[0]
 
 
-def _take_offset_as_end(stamps: Stamps, rows: Ints, size_s: Ints, start: re.Match[str]) -> None:
+def _part(group: Group, point: re.Match[str], name: str) -> SmallInts:
+    """Zero where the shape lacks the part."""
+    return group.number(range(*point.span(name))).astype(np.int32, copy=False)
+
+
+def _are_ends(offset_s: SmallInts, clock_s: SmallInts) -> bool:
     """Tell "2016-01-01 04:00-05:00" from an offset: an interval's end follows its start."""
-    ahead_s = (size_s - stamps.clock_s[rows]) % DAY_S
-    follows = np.mean((ahead_s > 0) & (ahead_s <= HOUR_S)) > 0.8
-    if start["sign"] == "-" and follows and len(np.unique(size_s)) > 1:
-        stamps.end_clock_s[rows], stamps.offset_s[rows] = size_s, ABSENT
-    else:
-        stamps.readable[rows] &= size_s <= 14 * HOUR_S
+    ahead_s = (offset_s - clock_s) % DAY_S
+    return bool(np.mean((ahead_s > 0) & (ahead_s <= HOUR_S)) > 0.8 and np.ptp(offset_s))
 
 
 def _month(start: re.Match[str]) -> int:
     return next(n for n, name in enumerate(_MONTHS, 1) if re.fullmatch(name, start["month"], re.I))
 
 
-def _clock_s(digits: Digits, point: re.Match[str]) -> tuple[Ints, Bools]:
+def _clock_s(group: Group, point: re.Match[str]) -> tuple[SmallInts, Bools]:
     """Seconds since midnight, and whether a clock can show them."""
-    hour, minute, second = (digits.at(point.span(part)) for part in ("hour", "minute", "second"))
+    hour, minute, second = (_part(group, point, part) for part in ("hour", "minute", "second"))
     valid = (minute < 60) & (second < 60)
     if point["half"]:
         valid &= hour <= 12

@@ -10,13 +10,15 @@ import numpy as np
 from hurb_cli.arrays import Bools, Ints
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
-from hurb_cli.series.reading.grid import Cells, Grid, listed, quoted
+from hurb_cli.series.reading.cells import Cells, Texts
+from hurb_cli.series.reading.grid import Grid, listed, quoted
 from hurb_cli.series.reading.numbers import is_missing, is_number
 from hurb_cli.series.reading.serials import is_serial, spell_serials
+from hurb_cli.series.reading.shapes import by_shape
 from hurb_cli.series.reading.stamps import is_date
 
-_HEAD_ROWS = 500
-_SAMPLE_ROWS = 200
+_HEAD_ROWS = 300
+_SAMPLE_ROWS = 100
 _HEADER_ROWS = 4
 
 
@@ -42,7 +44,10 @@ class Column:
         """Cells that are not missing, from all over the column."""
         spread = np.linspace(0, len(self.cells) - 1, min(len(self.cells), _SAMPLE_ROWS))
         sample = [cell for cell in self.cells[spread.astype(int)] if not is_missing(cell)]
-        return sample or [c for c in dict.fromkeys(self.cells) if not is_missing(c)][:_SAMPLE_ROWS]
+        if sample:
+            return sample
+        groups = [group for group in by_shape(self.cells) if not is_missing(group.shape)]
+        return [self.cells[group.rows[0]] for group in groups[:_SAMPLE_ROWS]]
 
     def mostly(self, test: Callable[[str], bool]) -> bool:
         return _mostly(self.sample, test)
@@ -76,8 +81,8 @@ class Table:
 def find_table(grid: Grid) -> Table | None:
     """The table of dated rows, if the grid has one."""
     grid = _with_serials_spelled(grid)
-    filled = np.flatnonzero((grid.cells != "").any(axis=1))
-    head = grid.cells[filled[:_HEAD_ROWS]]
+    filled = np.flatnonzero(np.einsum("ij->i", grid.cells.size))
+    head = grid.cells[filled[:_HEAD_ROWS]].texts()
     dated = np.array([list(map(is_date, row)) for row in head], bool).reshape(head.shape)
     if not dated.any():
         return None
@@ -87,7 +92,9 @@ def find_table(grid: Grid) -> Table | None:
     labels = [_spread(head[row]) if row < main else head[row] for row in header]
     rows = filled[first:]
     columns = tuple(
-        Column(i + 1, tuple(dict.fromkeys(row[i] for row in labels if row[i])), grid.cells[rows, i])
+        Column(
+            i + 1, tuple(dict.fromkeys(row[i] for row in labels if row[i])), grid.cells[:, i][rows]
+        )
         for i in range(head.shape[1])
     )
     titles = tuple(" ".join(filter(None, row)) for row in head[: min(header, default=first)])
@@ -96,7 +103,7 @@ def find_table(grid: Grid) -> Table | None:
 
 
 def no_table(grids: Sequence[Grid]) -> InputError:
-    cells = [cell for cell in grids[0].cells[:_HEAD_ROWS].ravel() if cell]
+    cells = [cell for cell in grids[0].cells[:_HEAD_ROWS] if cell]
     begins = f" It begins with {listed(cells, 6).split(' and ')[0]}." if cells else ""
     return InputError(
         f"{grids[0].name}: found no rows with a date.{begins} Give each period a row with its "
@@ -110,7 +117,7 @@ def _mostly(cells: Sequence[str], test: Callable[[str], bool]) -> bool:
 
 def _with_serials_spelled(grid: Grid) -> Grid:
     """Numbers are times under a header that says so, or in front of a table without dates."""
-    head = grid.cells[:_HEAD_ROWS]
+    head = grid.cells[:_HEAD_ROWS].texts()
     with_digits = [[cell for cell in column if cell[:1].isdigit()] for column in head.T]
     used = [i for i, cells in enumerate(with_digits) if cells]
     serial = [i for i in used if _mostly(with_digits[i], is_serial)]
@@ -119,9 +126,9 @@ def _with_serials_spelled(grid: Grid) -> Grid:
     chosen = [i for i in serial if any(_is_time_header(cell) for cell in head[:, i])]
     if not chosen and not any(sum(map(is_date, column)) > 1 for column in head.T):
         chosen = [i for i in serial if i == used[0]]
-    cells = grid.cells.copy()
+    cells = grid.cells
     for i in chosen:
-        cells[:, i] = spell_serials(cells[:, i].tolist(), grid.serial_epoch)
+        cells = cells.with_column(i, spell_serials(list(cells[:, i]), grid.serial_epoch))
     return replace(grid, cells=cells)
 
 
@@ -129,7 +136,7 @@ def _is_time_header(cell: str) -> bool:
     return words.says(words.TIME, cell) and not words.says(r"\b([kmg]?wh?|gj|per|pr)\b|\d{4}", cell)
 
 
-def _first_data_row(head: Cells, dated: Bools, date_column: int) -> tuple[int, list[int]]:
+def _first_data_row(head: Texts, dated: Bools, date_column: int) -> tuple[int, list[int]]:
     """Where the data starts, and which columns hold numbers."""
     present = [[cell for cell in column if not is_missing(cell)] for column in head[dated].T]
     numeric = [i for i, cells in enumerate(present) if _mostly(cells, is_number)]
@@ -144,14 +151,14 @@ def _first_data_row(head: Cells, dated: Bools, date_column: int) -> tuple[int, l
     return first, numeric or [i for i in range(head.shape[1]) if i != date_column]
 
 
-def _is_alike(row: Cells, data_row: Cells, numeric: list[int]) -> bool:
+def _is_alike(row: Texts, data_row: Texts, numeric: list[int]) -> bool:
     """Whether a dated row differs from a row of data only in that its numbers are missing."""
     others = (i for i in range(len(row)) if i not in numeric and not is_number(data_row[i]))
     return all(is_date(row[i]) == is_date(data_row[i]) for i in others)
 
 
 def _header_rows(
-    above: Cells, grid_rows: Ints, date_column: int, numeric: list[int]
+    above: Texts, grid_rows: Ints, date_column: int, numeric: list[int]
 ) -> tuple[list[int], int]:
     """The rows that label the columns, and which of them holds the names."""
     near = [row for row in range(len(above)) if not above[row, 0].startswith("#")][-_HEADER_ROWS:]
@@ -174,11 +181,11 @@ def _header_rows(
     return [row for row in labelling if row >= main], main
 
 
-def _is_units_row(row: Cells, date_column: int) -> bool:
+def _is_units_row(row: Texts, date_column: int) -> bool:
     corner = r"^$|\b(units?|enhed|einheit|utc|gmt|cet|iso ?8601|unixtime|yy+|hh|local|lokal)\b"
     return words.says(corner, row[date_column])
 
 
-def _spread(groups: Cells) -> Cells:
+def _spread(groups: Texts) -> Texts:
     """A group's name stands above its first column only."""
     return groups[np.maximum.accumulate(np.where(groups != "", np.arange(len(groups)), 0))]

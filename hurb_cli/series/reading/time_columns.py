@@ -7,6 +7,7 @@ import numpy as np
 
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
+from hurb_cli.series.reading.cells import Cells
 from hurb_cli.series.reading.grid import listed, quoted
 from hurb_cli.series.reading.stamps import ABSENT, ZONE_HOURS, is_clock, is_date, read_stamps
 from hurb_cli.series.reading.table import Column, Table
@@ -75,7 +76,7 @@ def _names_utc(column: Column) -> bool:
 def _has_time_of_day(column: Column) -> bool:
     """A spreadsheet gives every date a time, which is midnight."""
     # An even spread over whole days could hit nothing but midnights, so the first rows join it.
-    stamps = read_stamps(np.array([*column.sample, *column.cells[:100]], object))
+    stamps = read_stamps(Cells.of([*column.sample, *column.cells[:100]]))
     return bool(np.any((stamps.clock_s > 0) | (stamps.end_clock_s != ABSENT)))
 
 
@@ -105,7 +106,7 @@ def _best(dates: list[Column]) -> Column:
     variety = {column: len(set(column.cells[:2000])) for column in dates}
 
     def merit(column: Column) -> tuple[bool, ...]:
-        has_offset = read_stamps(np.array(column.sample[:1], object)).offset_s != ABSENT
+        has_offset = read_stamps(Cells.of(column.sample[:1])).offset_s != ABSENT
         return (
             not words.says(words.ISSUED, column.label),
             variety[column] >= 0.5 * max(variety.values()),

@@ -10,6 +10,7 @@ from hurb_cli.arrays import Bools, Ints
 from hurb_cli.errors import InputError
 from hurb_cli.series.periods import DAY_S, HOUR_S
 from hurb_cli.series.reading import words
+from hurb_cli.series.reading.cells import Cells
 from hurb_cli.series.reading.clock_changes import localise, numbered_clock_s
 from hurb_cli.series.reading.dates import read_days
 from hurb_cli.series.reading.grid import Log, quoted
@@ -46,7 +47,7 @@ def dated_rows(table: Table, where: TimeColumns, log: Log) -> tuple[Table, Stamp
     date = table.columns[where.date]
     if where.clock is not None:
         # A date may be written once for all the hours of its day.
-        written = (date.cells != "") | (table.columns[where.clock].cells == "")
+        written = date.cells.filled | ~table.columns[where.clock].cells.filled
         above = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
         date = replace(date, cells=date.cells[above])
         columns = tuple(date if c.number == date.number else c for c in table.columns)
@@ -83,7 +84,7 @@ def read_times(
         return Times(midnight_s, np.full(len(days), ABSENT), False, zone, whole_days=True)
     clock_s = _clock_s(table, clock, stamps, alone=clock is date)
     # Spreadsheets store times as fractions of a day, which miss the minute by a hair.
-    wall_s = (days * DAY_S + clock_s + 30) // 60 * 60
+    wall_s = days * DAY_S + (clock_s + 30) // 60 * 60
     time_s = _by_offsets(table, where, stamps, wall_s, zone, source)
     if (time_s == ABSENT).any():
         log.notes.append(f"zone {zone}")
@@ -140,10 +141,15 @@ def _by_offsets(
     """The instants of the rows that carry an offset."""
     offset_s, named = stamps.offset_s, stamps.named_zone
     if where.zone is not None and (offset_s == ABSENT).all():
-        beside = read_stamps("2000-01-01 00:00 " + table.columns[where.zone].cells)
+        beside = read_stamps(
+            Cells.of([f"2000-01-01 00:00 {z}" for z in table.columns[where.zone].cells])
+        )
         offset_s, named = beside.offset_s, beside.named_zone
     given = offset_s != ABSENT
-    time_s = np.where(given, wall_s - offset_s, ABSENT)
+    time_s = wall_s - offset_s
+    if given.all() and not named.any():
+        return time_s
+    time_s[~given] = ABSENT
     # "CET" in July may be meant loosely, and a Z on some rows only leaves the rest in doubt.
     loose = named & (len(np.unique(offset_s[named])) == 1)
     doubtful = np.flatnonzero(loose if given.all() else given)
@@ -181,7 +187,7 @@ def _marks_end(clock: Column, clock_s: Ints, source: Source) -> bool:
 def _from_numbers(
     table: Table, column: Column, days: Ints, valued: Bools, zone: tzinfo, source: Source, log: Log
 ) -> Times:
-    codes, distinct = pd.factorize(column.cells)
+    codes, distinct = pd.factorize(column.cells.texts())
     parsed = [period_number(cell) for cell in distinct]
     numbers = np.array([ABSENT if number is None else number for number in parsed])[codes]
     _require(table, column, numbers != ABSENT, "the number of an hour")

@@ -59,8 +59,8 @@ def unit_in(text: str) -> Unit | None:
     degrees = [name for name, pattern in _DEGREES.items() if re.search(pattern, folded)]
     if len(degrees) != 1:
         return Unit("unknown", text) if degrees else None
-    scale, zero = {"°F": (Fraction(5, 9), 32), "K": (1, 273.15)}.get(degrees[0], (1, 0))
-    return Unit("temperature", degrees[0], Fraction(scale), zero)
+    scale = Fraction(5, 9) if degrees == ["°F"] else Fraction(1)
+    return Unit("temperature", degrees[0], scale, {"°F": 32, "K": 273.15}.get(degrees[0], 0))
 
 
 def is_currency(written: str | None, wanted: str) -> bool:

@@ -67,13 +67,8 @@ def _mark_of_file(table: Table, column: Column) -> str | None:
 
 
 def _unit(table: Table, column: Column, numbers: Numbers, request: Request, log: Log) -> Unit:
-    traits, stated, typed = request.traits, request.source.unit, numbers.unit()
-    if typed and unit_in(typed) is None:
-        row = numbers.first_with_unit()
-        raise InputError(
-            f"{table.place(row)}, column {column.title}: {quoted(column.cells[row])} is not a "
-            "number. Correct it, or empty the cell."
-        )
+    traits, stated = request.traits, request.source.unit
+    typed = numbers.unit(lambda text: unit_in(text) is not None)
     if not traits.unit_kinds:
         return Unit("unknown", "")
     cure = f"Name it with {traits.cure('unit')}, such as {_EXAMPLES[traits.unit_kinds[0]]}."

@@ -48,7 +48,9 @@ def _grids(name: str, book: openpyxl.Workbook, wanted: str | None) -> list[Grid]
     grids: list[Grid] = []
     for sheet in sheets:
         grids.append(_grid(f"{name}, sheet {quoted(sheet.title)}", sheet, book.epoch))
-        limits.require_within(name, sum(grid.cells.size for grid in grids), limits.CELLS, "cells")
+        limits.require_within(
+            name, sum(grid.cells.size.size for grid in grids), limits.CELLS, "cells"
+        )
     return grids
 
 
