@@ -44,7 +44,7 @@ YEAR = click.IntRange(FIRST_YEAR, LAST_YEAR)
 FILE = click.Path(path_type=Path, dir_okay=False, readable=False)
 
 
-def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def decorate(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -53,7 +53,7 @@ def _together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
-input_options = _together(
+input_options = together(
     click.option(
         "--config",
         type=FILE,
@@ -109,7 +109,7 @@ format_option = click.option(
     help="What goes to standard output.",
 )
 
-span_options = _together(
+span_options = together(
     click.option("--year", type=YEAR, metavar="YEAR", help="A whole calendar year."),
     click.option("--from", "first", type=DAY, help="First day, such as 2016-03-01."),
     click.option("--to", "last", type=DAY, help="Last day, included."),

@@ -33,7 +33,9 @@ def safe_level_mwh(problem: Problem) -> float:
     later = slice(None, problem.day_bounds[1] - 1, -1)
     charge_mwh = fastest_charge_mw(problem, problem.fleet.heat_only) * problem.hours
     lowest_mwh, level_mwh = problem.store.min_level_mwh, problem.store.end_level_mwh
-    for kept, added_mwh in zip(problem.kept[later].tolist(), charge_mwh[later].tolist(), strict=True):
+    for kept, added_mwh in zip(
+        problem.kept[later].tolist(), charge_mwh[later].tolist(), strict=True
+    ):
         level_mwh = max(lowest_mwh, (level_mwh - added_mwh) / kept)
     return level_mwh if problem.day_count > 1 else lowest_mwh
 

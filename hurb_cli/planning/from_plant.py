@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from hurb_cli.planning.problem import Fleet, State, Store, Switch
 from hurb_cli.plant.plant import Load, Plant
 from hurb_cli.plant.units import Chp, PowerToHeat, Unit
-from hurb_cli.planning.problem import Fleet, State, Store, Switch
 
 FINEST_LOT_MW = 1e-6
 """Without a lot in the plant file, volumes are whole watts, which text carries exactly."""
@@ -20,7 +20,9 @@ def fleet_of(plant: Plant, load: Load) -> Fleet:
     units = list(plant.units.values())
     least_mw, rated_mw = zip(*(_heat_range_mw(u, load, lot_mw(plant)) for u in units), strict=True)
     memory = [
-        (unit.start_cost, unit.min_up_hours, unit.min_down_hours) if unit.type == "chp" else (0,) * 3
+        (unit.start_cost, unit.min_up_hours, unit.min_down_hours)
+        if unit.type == "chp"
+        else (0,) * 3
         for unit in units
     ]
     start_cost, min_up_hours, min_down_hours = np.array(memory, dtype=float).T

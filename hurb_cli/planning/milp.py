@@ -65,6 +65,8 @@ class MilpBackend:
     program: str
     cuts: bool = True
     node_limit: int = NODE_LIMIT
+    relative_gap: float = 0.0
+    """For HiGHS, and only for a problem without penalties."""
 
     def __call__(self, problem: Problem, days: int) -> Plan:
         model, fleet = _Model(), problem.fleet
@@ -89,7 +91,7 @@ class MilpBackend:
             path = Path(folder) / "plan.mps"
             model.lp.writeMPS(path)
             if self.program == "highs":
-                return run_highs(path, self.node_limit)
+                return run_highs(path, self.node_limit, self.relative_gap)
             return run_cbc(pulp.PULP_CBC_CMD.pulp_cbc_path, path, self.node_limit)
 
 
@@ -197,7 +199,9 @@ def _starts_and_minimum_times(model: _Model, problem: Problem, engine: _Supply) 
         return list(np.minimum(first, np.arange(len(first))))
 
     spans = zip(
-        first_within(fleet.min_up_hours[unit]), first_within(fleet.min_down_hours[unit]), strict=True
+        first_within(fleet.min_up_hours[unit]),
+        first_within(fleet.min_down_hours[unit]),
+        strict=True,
     )
     for t, (up_from, down_from) in enumerate(spans):
         model.costs[starts[t]] = fleet.start_cost[unit]

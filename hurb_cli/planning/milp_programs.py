@@ -72,14 +72,14 @@ def _saved_columns(path: Path) -> Floats:
     return np.frombuffer(saved, np.float64, columns, offset=8 * (2 + 2 * rows))
 
 
-def run_highs(model: Path, node_limit: int) -> Outcome:
+def run_highs(model: Path, node_limit: int, relative_gap: float) -> Outcome:
     from highspy import Highs, HighsModelStatus, SolutionStatus
 
     highs = Highs()
     options = {
         "output_flag": False,
         "threads": 1,
-        "mip_rel_gap": 0.0,
+        "mip_rel_gap": relative_gap,
         "mip_abs_gap": ABSOLUTE_GAP,
         "mip_max_nodes": node_limit,
         "mip_feasibility_tolerance": 1e-8,
@@ -94,7 +94,9 @@ def run_highs(model: Path, node_limit: int) -> Outcome:
         raise InfeasibleError(_INFEASIBLE)
     has_plan = info.primal_solution_status == SolutionStatus.kSolutionStatusFeasible
     if status == HighsModelStatus.kOptimal:
-        gap = 0.0
+        searched = relative_gap and info.mip_node_count > 0
+        gap = info.objective_function_value - info.mip_dual_bound if searched else 0.0
+        gap *= gap > ABSOLUTE_GAP
     elif status == HighsModelStatus.kSolutionLimit and has_plan:
         gap = max(info.objective_function_value - info.mip_dual_bound, ABSOLUTE_GAP)
     else:

@@ -8,6 +8,7 @@ import numpy as np
 
 from hurb_cli.arrays import Floats
 from hurb_cli.planning.audit import audit
+from hurb_cli.planning.dp.scope import refusal, require_scope
 from hurb_cli.planning.problem import InfeasibleError, Plan, Problem, Trade
 
 
@@ -34,6 +35,13 @@ BACKENDS: dict[str, Callable[[], Backend]] = {
     "highs": lambda: _milp("highs"),
     "dp": _dp,
 }
+
+
+def chosen_solver(asked: str | None, problem: Problem) -> str:
+    """The solver asked for, if it can take the problem; unasked, the fastest that can."""
+    if asked == "dp":
+        require_scope(problem)
+    return asked or ("cbc" if refusal(problem) else "dp")
 
 
 @dataclass
@@ -85,7 +93,9 @@ class Solver:
         try:
             return self(replace(problem, trade=Trade(sold_mw, bought_mw)), days)
         except InfeasibleError:
-            return self(replace(problem, trade=Trade(sold_mw, bought_mw, _miss_cost(problem))), days)
+            return self(
+                replace(problem, trade=Trade(sold_mw, bought_mw, _miss_cost(problem))), days
+            )
 
     def without_market(self, problem: Problem, days: int | None = None) -> Plan:
         nothing_mw = np.zeros(len(problem.hours))

@@ -67,7 +67,9 @@ def linear_cost(problem, on):
         kept = store.kept_per_day ** (hours / 24)
         flows = (level[t], 1), (stored[t], -hours), (out[t], hours)
         equal.append(
-            row(0, *flows, (level[t - 1], -kept)) if t else row(kept * problem.start.level_mwh, *flows)
+            row(0, *flows, (level[t - 1], -kept))
+            if t
+            else row(kept * problem.start.level_mwh, *flows)
         )
         if trade is not None and t < len(trade.sold_mw):
             for sign, total, pair in ((1, trade.sold_mw, [0, 1]), (-1, trade.bought_mw, [2, 3])):

@@ -66,7 +66,14 @@ def random_units(rng, engines, memory, hours):
         least = rated * rng.choice([1.0, 1.0, 0.5, 0.8, 0.0])
         power = 1 / round(rng.uniform(0.9, 1.6), 2)
         units.append(
-            unit(f"E{i}", round(rng.uniform(450, 700)), rated, power=power, least=least, feeds=feeds())
+            unit(
+                f"E{i}",
+                round(rng.uniform(450, 700)),
+                rated,
+                power=power,
+                least=least,
+                feeds=feeds(),
+            )
         )
         if memory and rng.random() < 0.8:
             units[-1].update(

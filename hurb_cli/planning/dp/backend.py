@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hurb_cli.arrays import Bools, Floats, Ints
-from hurb_cli.errors import InputError
 from hurb_cli.planning.dp import layout, recursion
-from hurb_cli.planning.dp.scope import USE_MILP, refusal
+from hurb_cli.planning.dp.scope import OutOfScopeError, require_scope
 from hurb_cli.planning.dp.states import first_state, state_graph
 from hurb_cli.planning.problem import (
     HOLDING_COST_PER_MWH_HOUR,
@@ -50,8 +49,7 @@ class _Programme:
     """
 
     def __init__(self, problem: Problem, tick_hours: float, longest_hours: float) -> None:
-        if reason := refusal(problem):
-            raise InputError(f"--solver dp cannot solve this plant exactly: {reason}. {USE_MILP}")
+        require_scope(problem)
         fleet = problem.fleet
         self.tick_hours = tick_hours
         self.graph = state_graph(fleet, tick_hours, round(longest_hours / tick_hours))
@@ -68,10 +66,8 @@ class _Programme:
         try:
             rows, cuts = recursion.backward(periods, can, *self.fixed, end.rows, end.cuts)
         except MemoryError:
-            raise InputError(
-                "--solver dp cannot solve this plant exactly: its cost-to-go has more than "
-                f"{recursion.MAX_ROWS:,} pieces in one day. {USE_MILP}"
-            ) from None
+            reason = f"its cost-to-go has more than {recursion.MAX_ROWS:,} pieces in one day"
+            raise OutOfScopeError.because(reason) from None
         *start, offset = recursion.normalised_start(rows, cuts, len(self.graph.running))
         while self.memo and self.memo_bytes + rows.nbytes > MEMO_BYTES:
             old_key, old = self.memo.popitem(last=False)

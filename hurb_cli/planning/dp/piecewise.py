@@ -24,7 +24,12 @@ def nowhere() -> Floats:
 
 @compiled
 def _put(rows: Floats, n: int, left: float, right: float, slope: float, intercept: float) -> int:
-    rows[n, LEFT], rows[n, RIGHT], rows[n, SLOPE], rows[n, INTERCEPT] = left, right, slope, intercept
+    rows[n, LEFT], rows[n, RIGHT], rows[n, SLOPE], rows[n, INTERCEPT] = (
+        left,
+        right,
+        slope,
+        intercept,
+    )
     return n + 1
 
 

@@ -214,7 +214,10 @@ def forward(
                 found = corners(period, units, running[after] | choice)
                 for c in range(len(found)):
                     b = max(c - 1, 0)
-                    low, high = idle_mwh + found[b, TOTAL] * hours, idle_mwh + found[c, TOTAL] * hours
+                    low, high = (
+                        idle_mwh + found[b, TOTAL] * hours,
+                        idle_mwh + found[c, TOTAL] * hours,
+                    )
                     rate = _unit_cost(period, found, c) if c else 0.0
                     cost, level = cheapest(to_go, low, high, rate)
                     cost += found[b, COST] * hours + move_cost[origin, move]

@@ -2,6 +2,7 @@
 
 import math
 
+from hurb_cli.errors import InputError
 from hurb_cli.planning.dp.states import state_count
 from hurb_cli.planning.problem import Problem
 from hurb_cli.planning.twins import engine_groups
@@ -10,7 +11,17 @@ MAX_UNITS = 62
 """The engines that run are the bits of one integer."""
 MAX_STATES = 1024
 MAX_CHOICES = 4096
-USE_MILP = "Use --solver cbc or --solver highs."
+
+
+class OutOfScopeError(InputError):
+    @classmethod
+    def because(cls, reason: str) -> "OutOfScopeError":
+        return cls(f"--solver dp cannot solve this plant exactly: {reason}. Use --solver cbc.")
+
+
+def require_scope(problem: Problem) -> None:
+    if reason := refusal(problem):
+        raise OutOfScopeError.because(reason)
 
 
 def refusal(problem: Problem) -> str | None:

@@ -1,0 +1,94 @@
+"""One delivery day, the same for `bid`, `dispatch` and `backtest`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from hurb_cli.arrays import Floats
+from hurb_cli.backtest.case import Case
+from hurb_cli.bidding.methods import METHODS
+from hurb_cli.forecast.forecast import Forecast
+from hurb_cli.market.offers import Offer, clear
+from hurb_cli.market.settlement import Settlement, settle, traded_mw
+from hurb_cli.market.terms import Terms
+from hurb_cli.planning.cover import safe_level_mwh, with_reserve
+from hurb_cli.planning.problem import Plan, Problem, State, Switch
+from hurb_cli.planning.solver import Solver
+from hurb_cli.plant.plant import Load
+from hurb_cli.series.periods import Periods
+
+
+class Outcome(NamedTuple):
+    """A stretch of time as it was run and settled."""
+
+    offers: Sequence[Offer]
+    won: Sequence[bool]
+    price: Floats
+    forecast: Floats
+    demand_mw: Floats
+    plan: Plan
+    settlement: Settlement
+
+
+@dataclass(frozen=True)
+class Window:
+    """All that is known on the morning before a delivery day, apart from the plant's state."""
+
+    periods: Periods
+    problem: Problem
+    forecast: Forecast
+    terms: Terms
+
+    @classmethod
+    def of(
+        cls, case: Case, day: date, horizon_days: int, load: Load, forecast: Forecast
+    ) -> "Window":
+        periods = case.window(day, horizon_days)
+        problem = case.problem(periods, load, forecast.path[: len(periods)], hindsight=False)
+        return cls(periods, problem, forecast, case.terms(day))
+
+    def first_days(self, count: int) -> "Window":
+        periods, problem = self.periods.first_days(count), self.problem.days(0, count)
+        return replace(self, periods=periods, problem=problem)
+
+    def bid(self, method: str, state: State, solve: Solver) -> list[Offer]:
+        offers = METHODS[method](self._from(state), self.forecast, solve, self.terms)
+        return sorted(offers, key=lambda offer: offer.period)
+
+    def dispatch(
+        self, offers: Sequence[Offer], price: Floats, state: State, solve: Solver
+    ) -> Outcome:
+        """Clear the offers at the day's real prices, and run what was won at least cost."""
+        today, forecast = self.problem.first_day, self.problem.price
+        problem = self._from(state).at_prices(np.concatenate((price, forecast[today.stop :])))
+        won = clear(offers, price)
+        sold_mw, bought_mw = traded_mw(offers, won, len(price))
+        plan = solve.delivering(problem, sold_mw, bought_mw, days=1)
+        settlement = settle(problem, plan, sold_mw - bought_mw, self.terms.imbalance_premium)
+        demand_mw = problem.demand_mw[today]
+        return Outcome(offers, won, price, forecast[today], demand_mw, plan, settlement)
+
+    def state_after(self, state: State, plan: Plan) -> State:
+        """The level is kept to a watt-hour, so that it survives being printed and typed in."""
+        store, hours = self.problem.store, float(self.problem.hours[0])
+        level_mwh = round(float(plan.level_mwh[-1]), 6) + 0.0
+        switches = list(state.switches)
+        for unit in self.problem.fleet.remembering:
+            on = plan.on[:, unit]
+            unlike = np.flatnonzero(on[::-1] != on[-1])
+            since_hours = hours * float(unlike[0] if len(unlike) else len(on))
+            if not len(unlike) and switches[unit].on == on[-1]:
+                since_hours += switches[unit].hours
+            switches[unit] = Switch(bool(on[-1]), since_hours)
+        return State(min(max(level_mwh, store.min_level_mwh), store.max_level_mwh), tuple(switches))
+
+    @cached_property
+    def _safe_level_mwh(self) -> float:
+        return safe_level_mwh(self.problem)
+
+    def _from(self, state: State) -> Problem:
+        return with_reserve(replace(self.problem, start=state), self._safe_level_mwh)

@@ -1,0 +1,16 @@
+"""The paper's summary of a study: HURB at three horizons, each other method at its best."""
+
+import pandas as pd
+
+
+def paper_table(summary: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `summary`, or their mean, with `pick` saying which: worst, average or best."""
+    rows = []
+    for (load, method), runs in summary.groupby(["load", "method"], sort=False):
+        ranked = runs.sort_values(["gap_pct", "horizon_days"])
+        if method == "hurb" and len(runs) > 1:
+            mean = runs.filter(like="_pct").mean().to_dict()
+            rows.append({**ranked.iloc[-1].to_dict(), "pick": "worst"})
+            rows.append({**mean, "method": method, "load": load, "pick": "average"})
+        rows.append({**ranked.iloc[0].to_dict(), "pick": "best" if len(runs) > 1 else ""})
+    return pd.DataFrame(rows)

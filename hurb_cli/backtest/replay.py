@@ -1,0 +1,57 @@
+"""The day loop: forecast, bid, clear, plan, settle, carry the store."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from hurb_cli.backtest.case import Case
+from hurb_cli.backtest.day import Window
+from hurb_cli.backtest.ledger import Ledger, Record
+from hurb_cli.backtest.piece import Tick
+from hurb_cli.backtest.settings import Run
+from hurb_cli.errors import HurbError
+from hurb_cli.forecast.forecast import Forecast, Forecaster
+from hurb_cli.planning.from_plant import initial_state
+from hurb_cli.planning.solver import BACKENDS, Solver
+
+
+def forecast_days(
+    case: Case, forecaster: Forecaster, days: Sequence[date], horizon_days: int, tick: Tick
+) -> list[Forecast]:
+    """One forecast a day, for the longest horizon, serves every run."""
+    forecasts = []
+    for day in days:
+        forecasts.append(forecaster.forecast(case.window(day, horizon_days)))
+        tick(1)
+    return forecasts
+
+
+def replay(
+    case: Case,
+    runs: Sequence[Run],
+    forecasts: Sequence[Forecast],
+    solver: str,
+    detailed: bool,
+    tick: Tick,
+) -> list[Record]:
+    """Replay runs of one load side by side, so that the solver can share each day's work."""
+    (load,) = {run.load for run in runs}
+    backend, horizons = BACKENDS[solver](), {run.horizon_days or 1 for run in runs}
+    solvers = [Solver(backend) for _ in runs]
+    ledgers = [Ledger(case.fleet(load), detailed) for _ in runs]
+    states = [initial_state(case.plant) for _ in runs]
+    for day, forecast in zip(case.days, forecasts, strict=True):
+        longest = Window.of(case, day, max(horizons), load, forecast)
+        windows = {days: longest.first_days(case.window_days(day, days)) for days in horizons}
+        today = longest.periods.first_days(1)
+        price = case.prices.on(today)
+        for i, run in enumerate(runs):
+            window = windows[run.horizon_days or 1]
+            try:
+                offers = window.bid(run.method, states[i], solvers[i])
+                outcome = window.dispatch(offers, price, states[i], solvers[i])
+            except HurbError as error:
+                raise type(error)(f"{day}, {run.method}: {error}") from error
+            ledgers[i].add(outcome, today.hours)
+            states[i] = window.state_after(states[i], outcome.plan)
+        tick(len(runs))
+    return [ledger.close(solve.stats) for ledger, solve in zip(ledgers, solvers, strict=True)]

@@ -1,0 +1,98 @@
+"""What a command produced, with the account of how."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from hurb_cli.backtest.settings import Execution, Settings
+from hurb_cli.forecast.forecast import Forecaster
+from hurb_cli.forecast.from_file import FileForecaster
+from hurb_cli.inputs import Inputs
+from hurb_cli.planning.solver import SolverStats
+from hurb_cli.series.periods import DAY_S
+from hurb_cli.version import __version__
+
+FORMAT_VERSION = 1
+"""Of run.json and the tables beside it."""
+
+
+@dataclass(frozen=True)
+class Results:
+    tables: dict[str, pd.DataFrame]
+    """By the name of their file, less `.csv`."""
+    run: dict[str, Any]
+    """The content of run.json."""
+
+    @property
+    def costs(self) -> pd.DataFrame:
+        return self.tables["costs"]
+
+
+class Account:
+    """Gathers run.json while a command works, and announces each note once."""
+
+    def __init__(
+        self, command: str, inputs: Inputs, settings: Settings, execution: Execution, **options: Any
+    ) -> None:
+        self.solver = settings.solver
+        self._announce = execution.announce
+        self.run: dict[str, Any] = {
+            "version": FORMAT_VERSION,
+            "hurb_version": __version__,
+            "command": command,
+            "options": json.loads(json.dumps({**options, **asdict(settings)}, default=str)),
+            "plant": inputs.plant.model_dump(mode="json"),
+            "inputs": [],
+            "synthetic_note": None,
+            "notes": [],
+        }
+
+    def read(self, inputs: Inputs, from_s: int, to_s: int, forecaster: Forecaster) -> None:
+        """Enter the files behind a run over that span, and what is doubtful in them."""
+        for key, source in inputs.sources.items():
+            self._files(key, inputs.readings[key].sha256, source.synthetic, source.credit)
+        if isinstance(forecaster, FileForecaster):
+            self._files("forecast", forecaster.sha256, forecaster.synthetic, None)
+            self.note(*forecaster.warnings)
+        if (synthetic := inputs.synthetic_note()) and not self.run["synthetic_note"]:
+            self.run["synthetic_note"] = synthetic
+            self._announce(synthetic)
+        # A forecast may look back further than it must, so every earlier filled gap counts.
+        self.note(*inputs.notes(from_s - 3 * 366 * DAY_S, to_s))
+
+    def note(self, *notes: str) -> None:
+        for note in notes:
+            if note not in self.run["notes"]:
+                self.run["notes"].append(note)
+                self._announce(note)
+
+    def fingerprint(self) -> str:
+        """Of everything that a result depends on, apart from the code."""
+        return hashlib.sha256(json.dumps(self.run, sort_keys=True).encode()).hexdigest()
+
+    def close(self, tables: dict[str, pd.DataFrame], stats: Iterable[SolverStats]) -> Results:
+        total = sum(stats, SolverStats())
+        if total.at_limit:
+            self.note(
+                f"{total.at_limit:,} of {total.solves:,} solves stopped before proving their plan "
+                f"optimal. The worst is proven within {total.worst_proven_gap:,.2f} "
+                f"{self.run['plant']['currency']}, penalties included."
+            )
+        solver = {"name": self.solver, **asdict(total)}
+        if any(entry["synthetic"] for entry in self.run["inputs"]):
+            tables = {name: table.assign(data="synthetic") for name, table in tables.items()}
+        return Results(tables, {**self.run, "solver": solver})
+
+    def _files(
+        self, key: str, sha256: Mapping[str, str], synthetic: bool, credit: str | None
+    ) -> None:
+        for file, digest in sha256.items():
+            entry = {"series": key, "file": file, "sha256": digest}
+            if (full := {**entry, "synthetic": synthetic, "credit": credit}) not in self.run[
+                "inputs"
+            ]:
+                self.run["inputs"].append(full)

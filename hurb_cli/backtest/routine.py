@@ -1,0 +1,179 @@
+"""The operator's two steps: `bid` before the auction, and `dispatch` after it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from hurb_cli.backtest.backtest import forecaster_for
+from hurb_cli.backtest.case import Case
+from hurb_cli.backtest.checks import cover_faults, whole_days
+from hurb_cli.backtest.day import Window
+from hurb_cli.backtest.ledger import Ledger
+from hurb_cli.backtest.results import Account, Results
+from hurb_cli.backtest.settings import Execution, Settings
+from hurb_cli.backtest.tables import OFFER_COLUMNS, labelled, offers_table, schedule_table
+from hurb_cli.bidding.baselines import BOUNDS
+from hurb_cli.bidding.methods import STARTS_FROM_HURB
+from hurb_cli.bidding.volumes import boilers_by_falling_cost
+from hurb_cli.errors import InputError, raise_faults
+from hurb_cli.inputs import Inputs
+from hurb_cli.market.offers import Offer
+from hurb_cli.planning.from_plant import initial_state
+from hurb_cli.planning.problem import Plan, State
+from hurb_cli.planning.solver import Solver, chosen_solver
+from hurb_cli.planning.state_file import state_as_json
+from hurb_cli.series.periods import Periods
+
+ONE_RUN = Settings(methods=("hurb",))
+
+
+@dataclass(frozen=True)
+class Bid:
+    offers: list[Offer]
+    periods: Periods
+    """Of the delivery day."""
+    results: Results
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    state: State
+    """For the next day's bid."""
+    results: Results
+
+
+def bid(
+    inputs: Inputs,
+    day: date,
+    settings: Settings = ONE_RUN,
+    state: State | None = None,
+    last_day: date | None = None,
+) -> Bid:
+    """The offers for a delivery day. No window runs past `last_day`, as in a backtest up to it."""
+    morning = _Morning("bid", inputs, day, settings, state, last_day)
+    window, run, today = morning.window, morning.run, morning.today
+    plans: list[Plan] = []
+    solve = replace(morning.solve, plans=plans)
+    offers = window.bid(run.method, morning.state, solve)
+    times, periods = today.iso_times(), window.problem.first_day
+    low, high = window.forecast.quantiles(BOUNDS)[:, periods]
+    forecast = {"forecast": window.forecast.path[periods], "low_5_pct": low, "high_95_pct": high}
+    tables = {
+        "offers": pd.DataFrame(
+            [(times[t], *first, None, block, replaces) for t, *first, block, replaces in offers],
+            columns=OFFER_COLUMNS,
+        ),
+        "forecast": pd.DataFrame({"time": times, **forecast}),
+    }
+    if run.method in STARTS_FROM_HURB:
+        tables["iterations"] = _iterations_table(window, plans, times)
+    tables = {name: labelled(table, run) for name, table in tables.items()}
+    return Bid(offers, today, morning.account.close(tables, [solve.stats]))
+
+
+def dispatch(
+    inputs: Inputs,
+    day: date,
+    offers: Sequence[Offer],
+    settings: Settings = ONE_RUN,
+    state: State | None = None,
+    last_day: date | None = None,
+) -> Dispatch:
+    """Clear the offers at the day's published prices, and plan the day."""
+    morning = _Morning("dispatch", inputs, day, settings, state, last_day)
+    window, today, solve = morning.window, morning.today, morning.solve
+    outcome = window.dispatch(offers, inputs.prices.on(today), morning.state, solve)
+    ledger = Ledger(window.problem.fleet, detailed=True)
+    ledger.add(outcome, today.hours)
+    records = {morning.run: (record := ledger.close(solve.stats))}
+    tomorrow = window.state_after(morning.state, outcome.plan)
+    morning.account.run["cost"] = round(float(record["costs"].sum()), 6)
+    morning.account.run["next_state"] = state_as_json(tomorrow, inputs.plant, day + timedelta(1))
+    for kind, energy_mwh in (
+        ("shortfall", record["shortfall_mwh"]),
+        ("surplus", record["surplus_mwh"]),
+    ):
+        if energy_mwh:
+            morning.account.note(
+                f"The plant cannot run exactly what was won: a {kind} of {energy_mwh:.3f} MWh "
+                "is settled as imbalance."
+            )
+    tables = {
+        "schedule": schedule_table(records, window.problem.fleet, today),
+        "offers": offers_table(records, today),
+    }
+    return Dispatch(tomorrow, morning.account.close(tables, [solve.stats]))
+
+
+def delivery_periods(inputs: Inputs, day: date) -> Periods:
+    return Case.of(inputs, day, day).periods()
+
+
+class _Morning:
+    """What both steps start from."""
+
+    def __init__(
+        self,
+        command: str,
+        inputs: Inputs,
+        day: date,
+        settings: Settings,
+        state: State | None,
+        last_day: date | None,
+    ) -> None:
+        settings = settings.checked(inputs.plant)
+        if len(settings.runs) != 1:
+            raise InputError(f"{command} takes one method, one horizon and one load.")
+        if last_day and last_day < day:
+            raise InputError(f"--last-day {last_day} is before the delivery day, {day}.")
+        (self.run,), (horizon_days,) = settings.runs, settings.horizons
+        self.state = state or initial_state(inputs.plant)
+        start = state_as_json(self.state, inputs.plant, day)
+        self.account = Account(command, inputs, settings, Execution(), day=day, state=start)
+        case = self._case(inputs, day, horizon_days, last_day)
+        forecaster, periods = forecaster_for(inputs, settings), case.window(day, horizon_days)
+        forecast = forecaster.forecast(periods)
+        self.window = Window.of(case, day, horizon_days, self.run.load, forecast)
+        self.today = periods.first_days(1)
+        faults = cover_faults(replace(self.window.problem, start=self.state), periods)
+        raise_faults(f"{inputs.config} with {inputs.demand.name}", faults)
+        self.account.read(inputs, int(periods.start_s[0]), periods.end_s, forecaster)
+        self.account.note(*forecast.notes)
+        self.account.solver = chosen_solver(settings.solver, self.window.problem)
+        self.solve = Solver.named(self.account.solver)
+
+    def _case(self, inputs: Inputs, day: date, horizon_days: int, last_day: date | None) -> Case:
+        """The window ends where the demand does. A gap within it stays an error."""
+        case = Case.of(inputs, day, last_day or date.max)
+        wanted = day + timedelta(case.window_days(day, horizon_days) - 1)
+        for series in (inputs.demand, *inputs.solar.values()):
+            stretches = whole_days(series, inputs.plant.timezone)
+            if stretches and day <= stretches[-1][1] < wanted:
+                wanted = stretches[-1][1]
+                self.account.note(
+                    f"{series.name} ends with {wanted}, so the window ends there too."
+                )
+        return Case.of(inputs, day, wanted)
+
+
+def _iterations_table(window: Window, plans: list[Plan], times: list[str]) -> pd.DataFrame:
+    """The first day of the plan without the market, then of the plan after each removal."""
+    problem, today = window.problem, window.problem.first_day
+    names = problem.fleet.names
+    removed = ["", *(names[boiler] for boiler in boilers_by_falling_cost(problem))]
+    parts = [
+        pd.DataFrame(
+            {
+                "iteration": i,
+                "removed": boiler,
+                "time": times,
+                "demand_mw": problem.demand_mw[today],
+                "storage_mwh": plan.level_mwh[today],
+                **{f"{name}_heat_mw": plan.heat_mw[today, u] for u, name in enumerate(names)},
+            }
+        )
+        for i, (boiler, plan) in enumerate(zip(removed, plans, strict=False))
+    ]
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,82 @@
+"""The choices that decide a result, and those that only decide how it is computed."""
+
+from collections.abc import Callable, Collection, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from itertools import product
+from pathlib import Path
+from typing import NamedTuple, get_args
+
+from hurb_cli.backtest.piece import Tick
+from hurb_cli.bidding.methods import METHODS, PAPER
+from hurb_cli.errors import raise_faults
+from hurb_cli.planning.solver import BACKENDS
+from hurb_cli.plant.plant import Load, Plant
+from hurb_cli.plant.units import Chp
+
+MAX_HORIZON_DAYS = 366
+
+
+class Run(NamedTuple):
+    method: str
+    horizon_days: int | None
+    """None for a yardstick."""
+    load: Load
+
+
+@dataclass(frozen=True)
+class Settings:
+    methods: Sequence[str] = PAPER
+    horizons: Sequence[int] = (3,)
+    """In days."""
+    loads: Sequence[Load] = ()
+    """By default the plant file's."""
+    forecast: str = "sarima"
+    """A model's name, or the path of a file."""
+    solver: str | None = "cbc"
+    """None picks `dp` where the plant allows it, and `cbc` elsewhere."""
+    seed: int = 0
+
+    @property
+    def runs(self) -> list[Run]:
+        return [Run(m, h, load) for load, h, m in product(self.loads, self.horizons, self.methods)]
+
+    def checked(self, plant: Plant) -> "Settings":
+        """With the default load filled in and repeats left out, or an error with every fault."""
+        loads = tuple(dict.fromkeys(self.loads or (plant.load,)))
+        faults = [
+            *_unknown("--method", self.methods, METHODS),
+            *_unknown("--load", loads, get_args(Load)),
+            *_unknown("--solver", [self.solver or "cbc"], BACKENDS),
+        ]
+        if not self.horizons or not all(1 <= days <= MAX_HORIZON_DAYS for days in self.horizons):
+            faults.append(f"--horizon takes 1 to {MAX_HORIZON_DAYS} days.")
+        faults += [
+            f"partial load needs a min_power_mw for {name}. Add it, or use --load full."
+            for name, unit in plant.units.items()
+            if "partial" in loads and isinstance(unit, Chp) and unit.min_power_mw is None
+        ]
+        raise_faults("options", faults)
+        methods, horizons = tuple(dict.fromkeys(self.methods)), tuple(sorted(set(self.horizons)))
+        return replace(self, methods=methods, horizons=horizons, loads=loads)
+
+
+def _unknown(option: str, given: Sequence[str], known: Collection[str]) -> list[str]:
+    choices = f"Choose from {', '.join(known)}."
+    if not given:
+        return [f"{option} is empty. {choices}"]
+    return [f"{option} has no {name!r}. {choices}" for name in given if name not in known]
+
+
+@dataclass(frozen=True)
+class Execution:
+    jobs: int | None = None
+    """Processes; by default one for each core."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler, to run there instead."""
+    pieces_folder: Path | None = None
+    """Where finished pieces are kept, so that an interrupted run can go on."""
+    progress: Callable[[str, int], AbstractContextManager[Tick | None]] = lambda *_: nullcontext()
+    """Opens a display for one stage, given its name and its number of steps."""
+    announce: Callable[[str], None] = lambda _: None
+    """Told each note as it arises. Notes are in the results too."""

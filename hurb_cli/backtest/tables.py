@@ -1,0 +1,96 @@
+"""From the records of runs to the tables of a results folder."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from hurb_cli.backtest.bootstrap import interval_95
+from hurb_cli.backtest.ledger import SCHEDULE_COLUMNS, Record
+from hurb_cli.backtest.settings import Run
+from hurb_cli.planning.problem import Fleet
+from hurb_cli.series.periods import Periods
+
+RUN_COLUMNS = list(Run._fields)
+OFFER_COLUMNS = ["time", "unit", "side", "price", "volume_mw", "won", "block", "replaces"]
+# Less than this is what the solvers' tie-breaks can amount to, not a profit.
+_NO_PROFIT = 0.01
+
+Records = Mapping[Run, Record]
+
+
+def costs_table(records: Records, fleet: Fleet, periods: Periods, seed: int | None) -> pd.DataFrame:
+    """Without a seed the differences from HURB get no interval."""
+    rows = []
+    for run, record in records.items():
+        cost, perfect, no_market = (
+            float(records[of]["costs"].sum())
+            for of in (run, Run("perfect", None, run.load), Run("no_market", None, run.load))
+        )
+        attainable = no_market - perfect
+        to_pct = 100 / periods.hours.sum() if run.horizon_days else np.nan
+        row = {
+            **run._asdict(),
+            "cost": cost,
+            "gap_pct": 100 * (cost - perfect) / abs(perfect) if perfect else np.nan,
+            "captured_pct": 100 * (no_market - cost) / attainable
+            if attainable > _NO_PROFIT
+            else np.nan,
+            "offer_hours_pct": record["offer_hours"][-1] * to_pct,
+            "won_hours_pct": record["won_hours"][-1] * to_pct,
+            "shortfall_mwh": record["shortfall_mwh"],
+            "final_level_mwh": record["final_level_mwh"],
+            "surplus_mwh": record["surplus_mwh"],
+            **_against_hurb(records, run, seed),
+        }
+        for unit in np.flatnonzero(~fleet.heat_only):
+            row[f"{fleet.names[unit]}_offer_hours_pct"] = record["offer_hours"][unit] * to_pct
+            row[f"{fleet.names[unit]}_won_hours_pct"] = record["won_hours"][unit] * to_pct
+        rows.append(row)
+    return pd.DataFrame(rows).astype({"horizon_days": "Int64"})
+
+
+def _against_hurb(records: Records, run: Run, seed: int | None) -> dict[str, float]:
+    hurb = records.get(run._replace(method="hurb"))
+    total = low = high = np.nan
+    if hurb is not None and run.method != "hurb":
+        daily = records[run]["costs"] - hurb["costs"]
+        total = float(daily.sum())
+        if seed is not None:
+            low, high = interval_95(daily, seed)
+    return {"vs_hurb": total, "vs_hurb_low": low, "vs_hurb_high": high}
+
+
+def summary_table(costs: pd.DataFrame) -> pd.DataFrame:
+    """Each method, horizon and load's mean over the samples."""
+    shares = [column for column in costs.columns if column.endswith("_pct")]
+    return costs.groupby(RUN_COLUMNS, sort=False)[shares].mean().reset_index()
+
+
+def schedule_table(records: Records, fleet: Fleet, periods: Periods) -> pd.DataFrame:
+    times, parts = periods.iso_times(), []
+    heat = [f"{name}_heat_mw" for name in fleet.names]
+    for run, record in records.items():
+        part = pd.DataFrame(record["schedule"], columns=[*SCHEDULE_COLUMNS, *heat])
+        for unit in np.flatnonzero(~fleet.heat_only):
+            part[f"{fleet.names[unit]}_power_mw"] = part[heat[unit]] * fleet.power_per_heat[unit]
+        part["surplus_mw"] = part.pop("surplus_mw")
+        part.insert(0, "time", times)
+        parts.append(labelled(part, run))
+    return pd.concat(parts, ignore_index=True)
+
+
+def offers_table(records: Records, periods: Periods) -> pd.DataFrame:
+    times = periods.iso_times()
+    rows = [
+        (*run, times[period], *rest)
+        for run, record in records.items()
+        for period, *rest in record["offers"]
+    ]
+    return pd.DataFrame(rows, columns=RUN_COLUMNS + OFFER_COLUMNS)
+
+
+def labelled(table: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """With the three columns that every result file starts with."""
+    table = table.assign(**run._asdict()).astype({"horizon_days": "Int64"})
+    return table[[*RUN_COLUMNS, *table.columns.drop(RUN_COLUMNS)]]

@@ -1,0 +1,58 @@
+"""The two costs that a method lies between: perfect information, and no trade at all."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from hurb_cli.backtest.case import Case
+from hurb_cli.backtest.day import Outcome
+from hurb_cli.backtest.ledger import Ledger, Record
+from hurb_cli.backtest.piece import Tick
+from hurb_cli.market.settlement import settle
+from hurb_cli.planning.dp.scope import OutOfScopeError
+from hurb_cli.planning.problem import Plan, Problem
+from hurb_cli.planning.solver import Solver
+from hurb_cli.plant.plant import Load
+
+YARDSTICKS = ("perfect", "no_market")
+LONG_PERIODS = 400
+"""Past this a MILP no longer closes its gap quickly."""
+PROVEN_SHARE = 1e-4
+
+
+def yardsticks(case: Case, load: Load, solver: str, detailed: bool, tick: Tick) -> list[Record]:
+    """Each solves the whole period at once, at the real prices."""
+    periods = case.periods()
+    problem = case.problem(periods, load, case.prices.on(periods), hindsight=True)
+    records = []
+    for planner, trades in ((Solver.__call__, 1), (Solver.without_market, 0)):
+        plan, solve = _solve_whole(planner, problem, solver)
+        sold_mw = trades * plan.heat_mw @ problem.fleet.power_per_heat
+        settlement = settle(problem, plan, sold_mw, case.plant.market.imbalance_premium)
+        no_forecast = np.full(len(periods), np.nan)
+        outcome = Outcome((), (), problem.price, no_forecast, problem.demand_mw, plan, settlement)
+        ledger = Ledger(problem.fleet, detailed)
+        ledger.add(outcome, periods.hours)
+        records.append(ledger.close(solve.stats))
+        tick(periods.day_count)
+    return records
+
+
+def _solve_whole(
+    planner: Callable[[Solver, Problem], Plan], problem: Problem, solver: str
+) -> tuple[Plan, Solver]:
+    """A long period goes to the exact solver if that can take it, whichever solver bids.
+
+    So the yardsticks are the same under every solver, and no method can beat `perfect`.
+    """
+    if len(problem.hours) <= LONG_PERIODS:
+        solve = Solver.named(solver)
+        return planner(solve, problem), solve
+    with suppress(OutOfScopeError):
+        solve = Solver.named("dp")
+        return planner(solve, problem), solve
+    from hurb_cli.planning.milp import MilpBackend
+
+    solve = Solver(MilpBackend("highs", cuts=False, relative_gap=PROVEN_SHARE))
+    return planner(solve, problem), solve

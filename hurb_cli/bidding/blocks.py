@@ -1,0 +1,155 @@
+"""Block offers, for engines with a start cost or minimum times.
+
+HURB's plans say in which periods an engine may run, and whose heat it replaces there. Those
+periods are cut into blocks such that any subset of them can be run, and each block's price
+recovers its own start. Of all such cuts, the one with the greatest expected profit is taken.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from hurb_cli.arrays import Bools, Floats
+from hurb_cli.bidding.volumes import break_even_prices, in_lots
+from hurb_cli.forecast.forecast import Forecast
+from hurb_cli.market.offers import Offer, to_tick
+from hurb_cli.market.terms import Terms
+from hurb_cli.planning.problem import Plan, Problem
+
+PATH_COUNT = 200
+# A block that wins on no sampled path still costs nothing to offer, and a spike may come.
+_WORTH_OF_OFFERING_PER_MWH = 1e-3
+
+
+class _Block(NamedTuple):
+    first: int
+    end: int
+    volume_mw: float
+    price: float
+    worth: float
+
+
+@dataclass(frozen=True)
+class _Engine:
+    """One engine's day. Lengths are in periods."""
+
+    power_mw: Floats
+    break_even: Floats
+    running: bool
+    locked: int
+    min_up: int
+    min_down: int
+    start_cost: float
+    hours: float
+    overrun_cost: Floats
+    """The expected loss from running 0, 1, 2… periods past midnight; infinite without room."""
+
+
+def block_offers(
+    problem: Problem,
+    forecast: Forecast,
+    terms: Terms,
+    boilers: list[int],
+    power_mw: Floats,
+    last: Plan,
+) -> tuple[list[Offer], Floats]:
+    """The blocks, and the part of `power_mw` (by iteration, period and unit) left to periods."""
+    fleet, offers, rest_mw = problem.fleet, [], power_mw.copy()
+    for unit in fleet.remembering:
+        name, added_mw = fleet.names[unit], np.diff(power_mw[:, :, unit], axis=0, prepend=0)
+        prices = np.array([break_even_prices(problem, boiler)[unit] for boiler in boilers])
+        engine = _engine(problem, unit, added_mw, prices, last.on[:, unit])
+        paths = forecast.paths(PATH_COUNT)[:, problem.first_day]
+        for number, block in enumerate(_best_blocks(engine, paths), start=1):
+            used = added_mw[:, block.first : block.end].any(1)
+            replaces = " + ".join(fleet.names[b] for b, u in zip(boilers, used, strict=True) if u)
+            offers += [
+                Offer(t, name, "sell", block.price, block.volume_mw, f"{name}-{number}", replaces)
+                for t in range(block.first, block.end)
+            ]
+        # While yesterday's start holds the engine on, any price is better than an imbalance,
+        # and what it can add to its least load needs no block.
+        bound = engine.locked if engine.running else 0
+        least_mw = float(in_lots(fleet.min_running_mw * fleet.power_per_heat, terms.lot_mw)[unit])
+        if least_mw:
+            offers += [Offer(t, name, "sell", terms.lowest_price, least_mw) for t in range(bound)]
+        rest_mw[:, :bound, unit] = np.maximum(rest_mw[:, :bound, unit] - least_mw, 0)
+        rest_mw[:, bound:, unit] = 0
+    return offers, rest_mw
+
+
+def _engine(problem: Problem, unit: int, added_mw: Floats, prices: Floats, on: Bools) -> _Engine:
+    fleet, hours, midnight = problem.fleet, float(problem.hours[0]), problem.day_bounds[1]
+
+    def periods(span_hours: float) -> int:
+        return math.ceil(span_hours / hours - 1e-6)
+
+    power_mw, min_up = added_mw.sum(0).round(6), periods(fleet.min_up_hours[unit])
+    break_even = prices @ added_mw / np.where(power_mw > 0, power_mw, 1)
+    least_mwh = fleet.min_running_mw[unit] * fleet.power_per_heat[unit] * hours
+    overrun = np.zeros(min_up + 1)
+    tomorrow = slice(midnight, midnight + min_up)
+    loss = np.maximum(break_even[-1] - problem.price[tomorrow], 0) * least_mwh
+    overrun[1 : len(loss) + 1] = np.where(on[tomorrow], loss, np.inf)
+    return _Engine(
+        power_mw,
+        break_even,
+        running=problem.start.switches[unit].on,
+        locked=min(periods(problem.locked_hours(unit)), midnight),
+        min_up=min_up,
+        min_down=periods(fleet.min_down_hours[unit]),
+        start_cost=float(fleet.start_cost[unit]),
+        hours=hours,
+        overrun_cost=overrun.cumsum(),
+    )
+
+
+def _best_blocks(engine: _Engine, paths: Floats) -> list[_Block]:
+    """The best chain of blocks in which losing any of them still leaves a long enough stop."""
+    Chain = tuple[float, list[_Block]]
+    nothing: Chain = (0.0, [])
+    # The best chain that ends at each boundary; and the best whose last block is as long as a
+    # stop, so that the next may follow at once.
+    ending: dict[int, Chain] = {}
+    joinable: dict[int, Chain] = {}
+    summed = np.cumsum(np.pad(paths, ((0, 0), (1, 0))), axis=1)
+    for first in range(engine.locked, len(engine.power_mw)):
+        before = [chain for end, chain in ending.items() if end + engine.min_down <= first]
+        if first in joinable:
+            before.append(joinable[first])
+        if not engine.running or not engine.locked < first < engine.locked + engine.min_down:
+            before.append(nothing)
+        if not before:
+            continue
+        worth, blocks = max(before, key=lambda chain: chain[0])
+        for block in _blocks_from(engine, first, summed):
+            chain = (worth + block.worth, [*blocks, block])
+            for best in (ending, joinable) if block.end - first >= engine.min_down else (ending,):
+                if chain[0] > best.get(block.end, nothing)[0]:
+                    best[block.end] = chain
+    return max(ending.values(), key=lambda chain: chain[0], default=nothing)[1]
+
+
+def _blocks_from(engine: _Engine, first: int, summed_prices: Floats) -> Iterator[_Block]:
+    """Every block that starts there and can be run alone. Each has one volume throughout."""
+    day = len(engine.power_mw)
+    goes_on = engine.running and first == engine.locked
+    volume_mw = math.inf
+    for end in range(first + 1, day + 1):
+        volume_mw, length = min(volume_mw, float(engine.power_mw[end - 1])), end - first
+        if volume_mw <= 0:
+            return
+        overrun = 0 if goes_on else max(engine.min_up - length, 0)
+        if overrun and (end < day or engine.overrun_cost[overrun] == np.inf):
+            continue
+        energy_mwh = volume_mw * length * engine.hours
+        fixed_cost = 0.0 if goes_on else engine.start_cost + engine.overrun_cost[overrun]
+        price = to_tick(engine.break_even[first:end].mean() + fixed_cost / energy_mwh, "sell")
+        mean_prices = (summed_prices[:, end] - summed_prices[:, first]) / length
+        margin = np.maximum(mean_prices - price, 0).mean() + _WORTH_OF_OFFERING_PER_MWH
+        # Among cuts of equal worth, fewer blocks pay fewer starts.
+        worth = float(margin * energy_mwh) - 1e-3 * _WORTH_OF_OFFERING_PER_MWH
+        yield _Block(first, end, volume_mw, price, worth)

@@ -1,0 +1,54 @@
+"""From a plan to offers: the first day's power in whole lots, and what it is worth."""
+
+import numpy as np
+
+from hurb_cli.arrays import Floats
+from hurb_cli.market.offers import Offer, Side, to_tick
+from hurb_cli.planning.problem import Fleet, Problem
+
+_NOISE_MW = 1e-7
+
+
+def in_lots(power_mw: Floats, lot_mw: float) -> Floats:
+    """Round down, as less power can be delivered where more may not."""
+    return (np.floor((power_mw + _NOISE_MW) / lot_mw) * lot_mw).round(6)
+
+
+def first_day_power_mw(problem: Problem, heat_mw: Floats, lot_mw: float) -> Floats:
+    """By period and unit, and positive on both sides. `heat_mw` may stack several plans."""
+    return in_lots(heat_mw[..., problem.first_day, :] * abs(problem.fleet.power_per_heat), lot_mw)
+
+
+def side_of(fleet: Fleet, unit: int) -> Side:
+    return "sell" if fleet.sells[unit] else "buy"
+
+
+def boilers_by_falling_cost(problem: Problem) -> list[int]:
+    """The heat-only units, solar among them, at the delivery day's costs."""
+    boilers: list[int] = np.flatnonzero(problem.fleet.heat_only).tolist()
+    return sorted(boilers, key=lambda unit: -problem.heat_cost[0, unit])
+
+
+def break_even_prices(problem: Problem, boiler: int) -> Floats:
+    """For each electric unit, the power price at which its heat costs what the boiler's does.
+
+    That is (C_u − C_h) × φ for an engine, and (C_h − C_u) × cop for a unit that buys.
+    """
+    fleet, cost = problem.fleet, problem.heat_cost[0]
+    return (cost - cost[boiler]) / np.where(fleet.heat_only, np.inf, fleet.power_per_heat)
+
+
+def period_offers(
+    fleet: Fleet, volume_mw: Floats, price: Floats, replaces: str = ""
+) -> list[Offer]:
+    """An offer wherever a period and a unit have a volume. `price` broadcasts to those."""
+    periods, units = np.nonzero(volume_mw > _NOISE_MW)
+    prices = np.broadcast_to(price, volume_mw.shape)[periods, units].tolist()
+    volumes_mw = volume_mw[periods, units].round(6).tolist()
+    sides = [side_of(fleet, unit) for unit in range(len(fleet.names))]
+    return [
+        Offer(t, fleet.names[u], sides[u], to_tick(asked, sides[u]), mw, "", replaces)
+        for t, u, asked, mw in zip(
+            periods.tolist(), units.tolist(), prices, volumes_mw, strict=True
+        )
+    ]

@@ -1,0 +1,102 @@
+"""`hurb bid`: the offers for one delivery day."""
+
+from datetime import date
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hurb_cli.cli.day_options import announce, day_options, take_inputs_and_state
+from hurb_cli.cli.options import format_option, input_options, note
+from hurb_cli.cli.run_options import (
+    FOLDER,
+    echo_utf8,
+    out_options,
+    save,
+    settings_options,
+    take_settings,
+)
+
+if TYPE_CHECKING:
+    from hurb_cli.backtest.routine import Bid
+    from hurb_cli.market.order_ids import OrderIds
+    from hurb_cli.plant.plant import Plant
+
+
+@click.command()
+@day_options
+@settings_options(method="hurb")
+@out_options(default=None)
+@format_option
+@click.option("--order", type=FOLDER, metavar="DIR", help="Write Nord Pool order files there.")
+@click.option("--auction-id", metavar="ID", help="For the order files; may hold {day:%Y%m%d}.")
+@click.option("--portfolio", metavar="NAME", help="For the order files.")
+@click.option(
+    "--contract-ids",
+    metavar="IDS",
+    help="For the order files: a comma list, or a pattern such as X-{day:%Y%m%d}-{period:02}.",
+)
+@input_options
+def bid(
+    day: date,
+    last_day: date | None,
+    out: Path | None,
+    report: bool,
+    output_format: str,
+    order: Path | None,
+    auction_id: str | None,
+    portfolio: str | None,
+    contract_ids: str | None,
+    **args: Any,
+) -> None:
+    """Make the offers for one delivery day.
+
+    It needs no price of that day or later, and it never sends anything.
+
+    \b
+    Examples:
+      hurb bid --day 2016-03-10
+      hurb bid --day 2016-03-10 --storage-level 22.5 --format csv > offers.csv
+      hurb bid --day 2025-11-12 --config configs/modern.yaml \\
+        --engine CHP1=on:1.5 --order order --out bid --report
+    """
+    if report and not out:
+        raise click.UsageError("--report writes into the results folder: add --out DIR.")
+
+    from hurb_cli.backtest.routine import bid as make_bid
+    from hurb_cli.market.offer_file import offers_csv
+    from hurb_cli.market.order_ids import OrderIds
+    from hurb_cli.report.day_tables import print_offers
+    from hurb_cli.report.result_files import results_json
+
+    settings = take_settings(args)
+    inputs, state = take_inputs_and_state(args, day)
+    made = make_bid(inputs, day, settings, state, last_day)
+    announce(made.results)
+    if order:
+        _write_order(made, inputs.plant, OrderIds(auction_id, portfolio, contract_ids), order)
+    if out:
+        save(made.results, out, report)
+    if output_format == "table":
+        print_offers(made.results, made.offers, made.periods)
+    elif output_format == "csv":
+        echo_utf8(offers_csv(made.offers, made.periods))
+    else:
+        echo_utf8(results_json(made.results, "offers"))
+
+
+def _write_order(made: "Bid", plant: "Plant", ids: "OrderIds", folder: Path) -> None:
+    from hurb_cli.files import write_files
+    from hurb_cli.market.nordpool import order_files, order_notes
+
+    synthetic = made.results.run["synthetic_note"] or ""
+    files = order_files(made.offers, made.periods, plant, ids, comment=synthetic)
+    marker = folder / "SYNTHETIC.txt"
+    contents = {folder / name: content for name, content in files.items()}
+    write_files(
+        contents | ({marker: f"Do not send this order. {synthetic}\n"} if synthetic else {})
+    )
+    if not synthetic:
+        marker.unlink(missing_ok=True)
+    for text in (*order_notes(made.offers, made.periods, plant, ids), f"The order is in {folder}"):
+        note(text)

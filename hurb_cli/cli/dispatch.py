@@ -1,0 +1,61 @@
+"""`hurb dispatch`: after the auction, the day's running plan."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hurb_cli.cli.day_options import announce, day_options, take_inputs_and_state
+from hurb_cli.cli.options import FILE, format_option, input_options
+from hurb_cli.cli.run_options import FOLDER, echo_utf8, save, settings_options, take_settings
+
+
+@click.command()
+@day_options
+@click.option("--offers", type=FILE, required=True, help="The offers, as `hurb bid` printed them.")
+@settings_options(method="hurb")
+@click.option(
+    "--out", type=FOLDER, metavar="DIR", help="Folder for the plan and tomorrow's state.json."
+)
+@format_option
+@input_options
+def dispatch(
+    day: date,
+    last_day: date | None,
+    offers: Path,
+    out: Path | None,
+    output_format: str,
+    **args: Any,
+) -> None:
+    """Clear the offers at the published prices, and plan the day.
+
+    Give it the state and the options that the bid had. It ends with tomorrow's state. Here
+    --method only labels the results.
+
+    \b
+    Examples:
+      hurb dispatch --day 2016-03-10 --offers offers.csv --storage-level 22.5
+      hurb dispatch --day 2016-03-11 --offers offers.csv \\
+        --state 2016-03-10/state.json --out 2016-03-11
+    """
+    from hurb_cli.backtest.routine import delivery_periods
+    from hurb_cli.backtest.routine import dispatch as plan_day
+    from hurb_cli.market.offer_file import read_offers
+    from hurb_cli.report.day_tables import print_plan
+    from hurb_cli.report.result_files import results_json, table_csv
+
+    settings = take_settings(args)
+    inputs, state = take_inputs_and_state(args, day)
+    periods = delivery_periods(inputs, day)
+    made = read_offers(offers, periods, inputs.plant)
+    results = plan_day(inputs, day, made, settings, state, last_day).results
+    announce(results)
+    if out:
+        save(results, out, report=False)
+    if output_format == "table":
+        print_plan(results, periods)
+    elif output_format == "csv":
+        echo_utf8(table_csv(results.tables["schedule"]))
+    else:
+        echo_utf8(results_json(results, "schedule", "offers"))

@@ -1,0 +1,53 @@
+"""Progress on standard error: a bar on a terminal, and plain lines in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from hurb_cli.cli.options import note
+
+Tick = Callable[[int], None]
+_REDRAW_S = 0.1
+_LINE_EVERY_S = 10
+
+
+@contextmanager
+def progress(label: str, total: int) -> Iterator[Tick]:
+    """A stage of `total` steps, or of unknown length if that is 0."""
+    with (_bar if sys.stderr.isatty() else _lines)(label, total) as tick:
+        yield tick
+
+
+@contextmanager
+def _bar(label: str, total: int) -> Iterator[Tick]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    # Drawn from this thread, since a second one would stop the workers from being forked.
+    with Progress(console=Console(stderr=True), auto_refresh=False, transient=True) as bar:
+        task, drawn_s = bar.add_task(label, total=total or None), 0.0
+
+        def tick(steps: int) -> None:
+            nonlocal drawn_s
+            bar.advance(task, steps)
+            if time.monotonic() > drawn_s + _REDRAW_S:
+                bar.refresh()
+                drawn_s = time.monotonic()
+
+        yield tick
+
+
+@contextmanager
+def _lines(label: str, total: int) -> Iterator[Tick]:
+    note(f"{label} ...")
+    done, shown_s = 0, time.monotonic()
+
+    def tick(steps: int) -> None:
+        nonlocal done, shown_s
+        done += steps
+        if time.monotonic() > shown_s + _LINE_EVERY_S:
+            note(f"{label}: {100 * done // total} %")
+            shown_s = time.monotonic()
+
+    yield tick

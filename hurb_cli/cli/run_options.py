@@ -1,0 +1,156 @@
+"""The options that say what to run and where the results go."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hurb_cli.cli.options import Command, note, seed_option, together
+
+if TYPE_CHECKING:
+    from hurb_cli.backtest.results import Results
+    from hurb_cli.backtest.settings import Execution, Settings
+
+FOLDER = click.Path(path_type=Path, file_okay=False)
+_LONGEST_RANGE = 1000
+
+
+def whole_numbers(_: click.Context, option: click.Parameter, text: str | None) -> list[int] | None:
+    """Read `3`, `1,3,7` or `1-15`."""
+    if text is None:
+        return None
+    numbers: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*([0-9]{1,4})\s*(?:[-–]\s*([0-9]{1,4})\s*)?", part)
+        span = range(int(found[1]), int(found[2] or found[1]) + 1) if found else range(0)
+        if not 0 < len(span) <= _LONGEST_RANGE:
+            raise click.BadParameter(f"{part!r} is not a number or a rising range.", param=option)
+        numbers += span
+    return numbers
+
+
+def _names(_: click.Context, __: click.Parameter, text: str | None) -> list[str]:
+    return [] if text is None else [name.strip().lower() for name in text.split(",")]
+
+
+def _completing(*choices: str) -> Callable[..., list[str]]:
+    def complete(_: click.Context, __: click.Parameter, typed: str) -> list[str]:
+        before, comma, last = typed.rpartition(",")
+        return [before + comma + choice for choice in choices if choice.startswith(last)]
+
+    return complete
+
+
+def settings_options(
+    method: str, horizon: str = "3", load: str | None = None, solver: str | None = "cbc"
+) -> Callable[[Command], Command]:
+    """With these defaults. `take_settings` collects the values."""
+    several = method == "paper"
+    return together(
+        click.option(
+            "--method",
+            "methods",
+            default=method,
+            show_default=True,
+            metavar="LIST" if several else "NAME",
+            callback=_names,
+            shell_complete=_completing("hurb", *"abcde", "scenario", "paper"),
+            help="hurb, a to e, or scenario" + ("; paper is hurb and a to e." if several else "."),
+        ),
+        click.option(
+            "--horizon",
+            "horizons",
+            default=horizon,
+            show_default=True,
+            metavar="DAYS",
+            callback=whole_numbers,
+            help="Days that each plan covers" + (": 3, 1,3,7 or 1-15." if several else "."),
+        ),
+        click.option(
+            "--load",
+            "loads",
+            default=load,
+            show_default=load or "the plant file's",
+            metavar="LOAD",
+            callback=_names,
+            shell_complete=_completing("full", "partial"),
+            help="full, partial or full,partial." if several else "full or partial.",
+        ),
+        click.option(
+            "--forecast",
+            default="sarima",
+            show_default=True,
+            metavar="MODEL",
+            shell_complete=_completing("sarima", "lear", "naive", "perfect"),
+            help="sarima, lear, naive, perfect, or a file of your own.",
+        ),
+        click.option(
+            "--solver",
+            default=solver,
+            show_default=solver or "dp where the plant allows it",
+            metavar="NAME",
+            shell_complete=_completing("cbc", "highs", "dp"),
+            help="cbc, highs, or dp (exact and fast).",
+        ),
+        seed_option,
+    )
+
+
+def out_options(default: str | None) -> Callable[[Command], Command]:
+    return together(
+        click.option(
+            "--out",
+            type=FOLDER,
+            default=default,
+            show_default=True,
+            metavar="DIR",
+            help="Folder for the result files.",
+        ),
+        click.option("--report", is_flag=True, help="Also write DIR/report.html."),
+    )
+
+
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster instead of local processes."
+)
+
+
+def take_settings(args: dict[str, Any]) -> "Settings":
+    """Take the values of `settings_options` out of `args`, which leaves those of the inputs."""
+    from hurb_cli.backtest.settings import Settings
+    from hurb_cli.bidding.methods import PAPER
+
+    methods = [
+        one for name in args.pop("methods") for one in (PAPER if name == "paper" else [name])
+    ]
+    given = {key: args.pop(key) for key in ("horizons", "loads", "forecast", "solver", "seed")}
+    return Settings(methods, **given | {"solver": given["solver"] and given["solver"].lower()})
+
+
+def long_run(command: str, out: Path, jobs: int | None, scheduler: str | None) -> "Execution":
+    from hurb_cli.backtest.settings import Execution
+    from hurb_cli.cli.progress import progress
+    from hurb_cli.report.result_files import check_folder
+
+    check_folder(out, command)
+    return Execution(jobs, scheduler, out / ".pieces", progress, note)
+
+
+def save(results: "Results", out: Path, report: bool) -> None:
+    from hurb_cli.backtest.piece_store import PieceStore
+    from hurb_cli.report.result_files import write_results
+
+    write_results(results, out)
+    PieceStore(out / ".pieces", "").clear()
+    note(f"Results are in {out}")
+    if report:
+        from hurb_cli.report.page import write_report
+
+        note(f"The report is {write_report(out)}")
+
+
+def echo_utf8(text: str) -> None:
+    """CSV and JSON are UTF-8 with bare line feeds, whatever the terminal's encoding is."""
+    click.echo(text.encode(), nl=False)
