@@ -68,7 +68,7 @@ class Inputs:
 
     def notes(self, from_s: int, to_s: int) -> list[str]:
         """What a run over that span must announce: doubts about a file, and each filled gap."""
-        notes = []
+        notes: list[str] = []
         for reading in self.readings.values():
             name = reading.series.name
             notes += reading.warnings
@@ -122,6 +122,9 @@ def load_inputs(
     decimal: str | None = None,
     encoding: str | None = None,
     file_timezone: str | None = None,
+    time_column: str | None = None,
+    times_mark: str | None = None,
+    file_period_minutes: int | None = None,
     prices_column: str | None = None,
     demand_column: str | None = None,
     prices_unit: str | None = None,
@@ -133,7 +136,7 @@ def load_inputs(
     """Load a plant, and those of its series whose kind is in `needs`.
 
     Files in `prices` and `demand` replace the plant file's source and inherit nothing from it.
-    `date_order`, `decimal`, `encoding`, `file_timezone` and `sheet` describe those files or,
+    The options from `date_order` to `file_period_minutes`, and `sheet`, describe those files or,
     when there are none, the plant file's prices and demand. `fill_gaps_hours` covers all series.
 
     Prices in a `currency` other than the plant's need an exchange rate, unless `needs` holds
@@ -151,6 +154,9 @@ def load_inputs(
         "decimal": decimal,
         "encoding": encoding,
         "timezone": file_timezone,
+        "time_column": time_column,
+        "times_mark": times_mark,
+        "period_minutes": file_period_minutes,
         "sheet": sheet,
     }
     own: dict[str, dict[str, object]] = {
@@ -243,7 +249,6 @@ def _read(source: Source, kind: str, plant: Plant, price_currency: str) -> Readi
     # The reader would prefer a column in the plant's currency to the one that was asked for.
     reading = read(source.model_copy(update={"exchange_rate": None}), price_currency)
     series = replace(reading.series, values=reading.series.values * source.exchange_rate)
-    note = f"converted at {source.exchange_rate:g} {plant.currency} for one {price_currency}"
-    return replace(
-        reading, series=series, notes=(*reading.notes, note), unit=f"{plant.currency}/MWh"
-    )
+    rate = f"converted at a fixed {source.exchange_rate:g} {plant.currency} per {price_currency}"
+    warnings = (*reading.warnings, f"{series.name}: {rate}")
+    return replace(reading, series=series, warnings=warnings, unit=f"{plant.currency}/MWh")

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
+from hurb_cli.backtest.checks import capacity_faults, whole_days
 from hurb_cli.inputs import Inputs, how_to_name
 from hurb_cli.plant.plant import Plant
 from hurb_cli.plant.units import FollowingCost, Solar
-from hurb_cli.series.periods import iso_time, local_time
+from hurb_cli.series.periods import iso_time
 from hurb_cli.series.series import Series
 
 # Bounds on prices as shares of a boiler's cost, so that they hold in any currency.
@@ -44,7 +45,7 @@ class Coverage:
 class Survey:
     series: list[Coverage]
     complete_days: list[tuple[date, date]]
-    """The runs of whole days, both ends included, that have prices, demand and sun throughout."""
+    """The runs of whole days, both ends included, that have every series that a plan needs."""
     warnings: list[str]
 
 
@@ -64,16 +65,37 @@ def survey(inputs: Inputs) -> Survey:
 def complete_days(inputs: Inputs) -> list[tuple[date, date]]:
     if not {"prices", "demand"} <= inputs.readings.keys():
         return []
-    followed = {unit.series for unit in inputs.plant.units.values() if isinstance(unit, Solar)}
-    needed = [inputs.prices, inputs.demand, *(inputs.solar[name] for name in followed)]
-    timezone = inputs.plant.timezone
-    runs, unbroken_from_s = [], _ALL_TIME_S[0]
-    for gap_from_s, gap_to_s in sorted(gap for one in needed for gap in one.gaps(*_ALL_TIME_S)):
-        if gap_from_s > unbroken_from_s:
-            first = local_time(unbroken_from_s - 1, timezone).date() + timedelta(1)
-            runs.append((first, local_time(gap_from_s, timezone).date() - timedelta(1)))
-        unbroken_from_s = max(unbroken_from_s, gap_to_s)
-    return [(first, last) for first, last in runs if first <= last]
+    plant = inputs.plant
+    followed = _followed(plant)
+    needed = [
+        (inputs.prices, 0),
+        (inputs.demand, 0),
+        *((inputs.solar[name], 0) for name in followed["solar"]),
+        *((inputs.costs[name], plant.data.costs[name].lag_days) for name in followed["costs"]),
+    ]
+    days = set.intersection(*(_days_served(*one, plant.timezone) for one in needed))
+    firsts = (date.fromordinal(day) for day in sorted(days) if day - 1 not in days)
+    lasts = (date.fromordinal(day) for day in sorted(days) if day + 1 not in days)
+    return list(zip(firsts, lasts, strict=True))
+
+
+def _days_served(series: Series, lag_days: int, timezone: str) -> set[int]:
+    """The ordinals of the days for which the series is whole."""
+    return {
+        day + lag_days
+        for first, last in whole_days(series, timezone)
+        for day in range(first.toordinal(), last.toordinal() + 1)
+    }
+
+
+def _followed(plant: Plant) -> dict[str, set[str]]:
+    """The names under data.costs and data.solar that some unit follows."""
+    units = plant.units.values()
+    costs = [unit.heat_cost for unit in units if isinstance(unit.heat_cost, FollowingCost)]
+    return {
+        "costs": {name for cost in costs for name in cost.factors},
+        "solar": {unit.series for unit in units if isinstance(unit, Solar)},
+    }
 
 
 def _coverage(inputs: Inputs, key: str) -> Coverage:
@@ -106,18 +128,9 @@ def _coverage(inputs: Inputs, key: str) -> Coverage:
 
 
 def _unused_series(plant: Plant) -> Iterator[str]:
-    units = plant.units.values()
-    costs = [unit.heat_cost for unit in units if isinstance(unit.heat_cost, FollowingCost)]
-    unused = [
-        *(f"costs.{n}" for n in plant.data.costs if not any(n in c.factors for c in costs)),
-        *(
-            f"solar.{name}"
-            for name in plant.data.solar
-            if not any(isinstance(unit, Solar) and unit.series == name for unit in units)
-        ),
-    ]
-    for key in unused:
-        yield f"data.{key}: no unit follows this series. Name it in a unit, or remove it."
+    for kind, followed in _followed(plant).items():
+        for name in sorted(getattr(plant.data, kind).keys() - followed):
+            yield f"data.{kind}.{name}: no unit follows this series. Name it in one, or remove it."
 
 
 def _price_doubts(inputs: Inputs) -> Iterator[str]:
@@ -164,6 +177,7 @@ def _usual_cost(cost: float | FollowingCost, series: dict[str, Series]) -> float
 
 def _demand_doubts(inputs: Inputs) -> Iterator[str]:
     demand = inputs.demand
+    yield from (f"{demand.name}: {fault}" for fault in capacity_faults(inputs))
     peak_mw = float(demand.values.max())
     capacity_mw = sum(unit.max_heat_mw for unit in inputs.plant.units.values())
     if peak_mw < _SMALLEST_PEAK_SHARE * capacity_mw:

@@ -72,6 +72,13 @@ def test_reading_options_describe_the_files_beside_them_or_else_the_plant_files(
     assert (data.prices.decimal, data.demand.decimal) == ("point", "point")
 
 
+def test_times_may_mark_the_end_of_their_period():
+    inputs = load_inputs(
+        demand=[Path("d.csv")], times_mark="end", time_column="time", file_period_minutes=60
+    )
+    assert (inputs.prices.start_s[0], inputs.demand.start_s[0]) == (START_S, START_S - 3600)
+
+
 def test_the_area_option_outranks_the_plant_file():
     Path("areas.csv").write_text(
         "HourUTC,PriceArea,SpotPriceDKK\n"
@@ -88,6 +95,7 @@ def test_two_currencies_never_meet_without_a_rate():
         load_inputs(currency="EUR")
     inputs = load_inputs(currency="eur", exchange_rate=8)
     assert (inputs.plant.currency, inputs.prices.values.tolist()) == ("DKK", [160, 320, 240])
+    assert "8 DKK per EUR" in inputs.notes(START_S, START_S + 3600)[0]
 
 
 def test_prices_alone_may_stay_in_their_currency():

@@ -92,6 +92,18 @@ input_options = together(
     ),
     click.option("--encoding", metavar="NAME", help="Text encoding, such as cp1252."),
     click.option("--file-timezone", metavar="ZONE", help="Zone of times without an offset."),
+    click.option("--time-column", metavar="HEADER", help="Column that holds the dates."),
+    click.option(
+        "--times-mark",
+        type=click.Choice(["start", "end"], case_sensitive=False),
+        help="Whether a time is the start or the end of its period.",
+    ),
+    click.option(
+        "--file-period-minutes",
+        type=int,
+        metavar="N",
+        help="Length of a period, where the rows do not show it.",
+    ),
     click.option("--prices-column", metavar="HEADER", help="Column that holds the prices."),
     click.option("--demand-column", metavar="HEADER", help="Column that holds the demand."),
     click.option("--prices-unit", metavar="UNIT", help="Unit of the prices, such as DKK/kWh."),

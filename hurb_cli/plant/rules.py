@@ -18,13 +18,15 @@ from hurb_cli.plant.values import zone_named
 
 MAX_UNITS = 100
 MAX_NAME_LENGTH = 80
+MAX_LAG_DAYS = 366
 
 Raw = Mapping[str, Any]
 
 
 def broken_rules(plant: Raw) -> list[Fault]:
     units = {name: _section(unit) for name, unit in _section(plant.get("units")).items()}
-    faults = [*_zones(plant), *_fleet(units), *_names(units), *_storage(plant), *_market(plant)]
+    faults = [*_fleet(units), *_names(units), *_storage(plant), *_market(plant)]
+    faults += [*_zones(plant), *_lags(plant)]
     for name, unit in units.items():
         for rule in (_engine, _feeds, _named_series, _outages):
             faults += rule(plant, unit, ("units", name))
@@ -48,14 +50,23 @@ def _number(section: Raw, key: str, default: float = math.nan) -> float:
     return number if math.isfinite(number) else math.nan
 
 
-def _zones(plant: Raw) -> Iterator[Fault]:
+def _sources(plant: Raw) -> dict[Place, Raw]:
     data = _section(plant.get("data"))
-    holders: dict[Place, Any] = {(): plant}
-    holders |= {("data", kind): data.get(kind) for kind in ("prices", "demand")}
+    sources: dict[Place, Any] = {("data", kind): data.get(kind) for kind in ("prices", "demand")}
     for kind in ("costs", "solar", "forecast_inputs"):
-        holders |= {("data", kind, name): one for name, one in _section(data.get(kind)).items()}
-    for place, holder in holders.items():
-        name = _section(holder).get("timezone")
+        sources |= {("data", kind, name): one for name, one in _section(data.get(kind)).items()}
+    return {place: _section(source) for place, source in sources.items()}
+
+
+def _lags(plant: Raw) -> Iterator[Fault]:
+    for place, source in _sources(plant).items():
+        if _number(source, "lag_days") > MAX_LAG_DAYS:
+            yield Fault((*place, "lag_days"), f"is past the limit of {MAX_LAG_DAYS}. Lower it.")
+
+
+def _zones(plant: Raw) -> Iterator[Fault]:
+    for place, holder in [((), plant), *_sources(plant).items()]:
+        name = holder.get("timezone")
         if isinstance(name, str) and zone_named(name) is None:
             yield Fault((*place, "timezone"), unknown_zone(name))
 

@@ -194,6 +194,7 @@ FAULTS = [
         "data.demand.timezone: '../x' is not a time zone",
     ),
     (PLANT + "data: {prices: {file: a.csv, colum: x}}", "Did you mean column?"),
+    (MODERN.replace("lag_days: 2", "lag_days: 9999999"), "gas.lag_days: is past the limit"),
     (PLANT + "currency: kr.", "'kr.' is not a currency code"),
     (
         changed("404.02", "{factors: {gas: 1}}"),

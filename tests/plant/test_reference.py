@@ -52,6 +52,7 @@ def test_the_limits_are_those_of_the_code():
         document.MAX_BYTES // 1000,
         rules.MAX_UNITS,
         rules.MAX_NAME_LENGTH,
+        rules.MAX_LAG_DAYS,
         document.MAX_DEPTH,
         document.MAX_VALUES,
         values.MAX_MAGNITUDE,
