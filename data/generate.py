@@ -84,6 +84,12 @@ def irradiance_w_per_m2(random: Random, index: pd.DatetimeIndex) -> np.ndarray:
 def paper_prices() -> pd.DataFrame:
     random, index = Random(2016), times("2015-01-01", "2017-01-31")
     wind = smooth(random, len(index), 30) + 0.35 * season(index, 5)
+    # A calm spell round the day that the examples bid for, so that some offers win and some lose.
+    days_away = (
+        (index - pd.Timestamp("2016-03-09 12:00", tz=ZONE)) / pd.Timedelta(days=1)
+    ).to_numpy()
+    calm = np.exp(-0.5 * (days_away / 3.5) ** 2)
+    wind = (1 - calm) * wind - 2.8 * calm
     shape = 52 * bump(index, 8.5, 2) + 38 * bump(index, 13, 3) + 58 * bump(index, 18.5, 2.4)
     price = (shape + 18) * activity(index) - 10 * bump(index, 3, 2)
     price += 34 * season(index, 290) + 20 * persistent(random, len(index), 24 * 14)

@@ -34,6 +34,10 @@ def test_the_prices_of_2016_resemble_west_denmark():
     assert prices.max() > 600
 
 
+def test_on_the_day_of_the_examples_some_offers_win_and_some_lose():
+    assert 4 <= (column("prices").loc["2016-03-10"] >= 244.05).sum() <= 20
+
+
 def test_the_demand_of_2016_is_the_papers():
     assert column("demand").loc["2016"].sum() == pytest.approx(37_500, abs=0.001)
 
