@@ -1,6 +1,5 @@
 """`hurb forecast`: score the price forecasts."""
 
-import sys
 from collections.abc import Mapping
 from datetime import date, timedelta
 from pathlib import Path
@@ -17,6 +16,7 @@ from hurb_cli.cli.options import (
     seed_option,
     span_options,
 )
+from hurb_cli.cli.progress import progress
 
 if TYPE_CHECKING:
     from hurb_cli.forecast.forecast import Forecaster
@@ -87,12 +87,8 @@ def forecast(
         for choice in choices
     }
     steps = len(choices) * ((span[1] - span[0]).days + 1)
-    with click.progressbar(
-        length=steps, label="Forecasting", file=sys.stderr, hidden=not sys.stderr.isatty()
-    ) as bar:
-        outcomes = try_forecasters(
-            forecasters, prices, plant, *span, jobs=jobs, on_progress=bar.update
-        )
+    with progress("Forecasting", steps) as tick:
+        outcomes = try_forecasters(forecasters, prices, plant, *span, jobs=jobs, on_progress=tick)
     sheet = _sheet(inputs, forecasters, outcomes, *span)
     if out:
         write_files(

@@ -66,8 +66,7 @@ def _plausible(series: Series, periods: Periods) -> Floats:
 
 def on_periods(table: Floats, periods: Periods) -> Floats:
     """Undo `clock_table`: both of autumn's repeated hours get the same value."""
-    values: Floats = table.take(clock_slots(periods))
-    return values
+    return np.asarray(table.take(clock_slots(periods)))
 
 
 def hourly_means(table: Floats) -> Floats:

@@ -57,7 +57,11 @@ class FileForecaster:
         if days >= _LEAST_DAYS:
             prices = clock_table(known, day, days, minutes, timezone)
             errors = prices - clock_table(self.values, day, days, minutes, timezone)
-            return GaussianErrors.like(errors), []
+            same = (
+                f"{self.values.name}: equals the real prices for days on end, so it looks ahead "
+                "and its band has no width. Check that it holds forecasts."
+            )
+            return GaussianErrors.like(errors), [] if errors.any() else [same]
         why = (
             f"{self.values.name}: where the {_LEAST_DAYS} days before a delivery day lack "
             "forecasts or prices, the forecast's errors are unknown, so its band"

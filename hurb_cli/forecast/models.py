@@ -70,9 +70,15 @@ def _read_forecast(path: Path, given: Given) -> FileForecaster:
     from hurb_cli.series.reading import read_series
 
     plant, source = given.plant, Source.model_validate(path)
-    reading = read_series(
-        source, "forecast", timezone=plant.timezone, currency=plant.currency, area=plant.area
-    )
+    try:
+        reading = read_series(
+            source, "forecast", timezone=plant.timezone, currency=plant.currency, area=plant.area
+        )
+    except InputError as error:
+        raise InputError(
+            f"{error}\nNo key or option describes a forecast file. This form always works: `time` "
+            f"(ISO 8601 with an offset) and `price_{plant.currency.lower()}_per_mwh`, in UTF-8 CSV."
+        ) from error
     return FileForecaster(
         reading.series, given.prices, given.seed, reading.sha256, reading.warnings, source.synthetic
     )

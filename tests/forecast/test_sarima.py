@@ -57,7 +57,9 @@ def test_path_and_band_agree_with_the_kalman_filter():
     )
     expected = reference.get_forecast(72, exog=terms[HOURS:])
     assert forecast.path == pytest.approx(expected.predicted_mean, abs=1e-4)
-    assert forecast.quantiles((0.05, 0.95)) == pytest.approx(expected.conf_int(alpha=0.1).T, abs=1e-4)
+    assert forecast.quantiles((0.05, 0.95)) == pytest.approx(
+        expected.conf_int(alpha=0.1).T, abs=1e-4
+    )
     assert forecast.paths(4000).std(axis=0) == pytest.approx(expected.se_mean, rel=0.05)
     assert forecast.notes == ()
 

@@ -70,6 +70,11 @@ def test_a_file_with_a_past_gets_the_band_of_its_errors():
     assert forecast.notes == ()
 
 
+def test_a_file_of_the_real_prices_is_called_look_ahead():
+    prices = noisy_prices()
+    assert "looks ahead" in FileForecaster(prices, prices).forecast(window()).notes[0]
+
+
 def test_a_file_without_a_past_gets_an_announced_band():
     own, rising = series_of(lambda _: 200, before=0), series_of(lambda time: 3 * time.toordinal())
     from_prices = FileForecaster(own, rising).forecast(window())
@@ -93,6 +98,12 @@ def test_a_file_is_read_by_its_path(tmp_path):
     forecaster = make_forecaster(str(path), noisy_prices(), plant())
     assert forecaster.forecast(window(minutes=15)).path[3:6].tolist() == [200.5, 201.5, 201.5]
     assert list(forecaster.sha256.values()) == [hashlib.sha256(path.read_bytes()).hexdigest()]
+
+
+def test_a_file_that_cannot_be_read_is_told_the_form_that_works(tmp_path):
+    (tmp_path / "own.csv").write_text("no,table")
+    with pytest.raises(InputError, match=r"(?s)own\.csv.*price_dkk_per_mwh"):
+        make_forecaster(str(tmp_path / "own.csv"), noisy_prices(), plant())
 
 
 @pytest.mark.parametrize("choice", ["arima", ""])
