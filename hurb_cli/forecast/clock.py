@@ -66,7 +66,7 @@ def _plausible(series: Series, periods: Periods) -> Floats:
 
 def on_periods(table: Floats, periods: Periods) -> Floats:
     """Undo `clock_table`: both of autumn's repeated hours get the same value."""
-    return np.asarray(table.take(clock_slots(periods)))
+    return table.take(clock_slots(periods))
 
 
 def hourly_means(table: Floats) -> Floats:
@@ -77,4 +77,5 @@ def hourly_means(table: Floats) -> Floats:
 def within_hours(table: Floats) -> Floats:
     """Each slot's departure from the mean of its hour."""
     hours = table.reshape(len(table), HOURS, -1)
-    return (hours - hours.mean(axis=2, keepdims=True)).reshape(table.shape)
+    departures: Floats = hours - hours.mean(axis=2, keepdims=True)
+    return departures.reshape(table.shape)
