@@ -1,6 +1,7 @@
 """Price areas under their codes and under the names that exports give them."""
 
 import re
+from functools import lru_cache
 
 from hurb_cli.series.reading import words
 
@@ -42,6 +43,7 @@ def numbered_areas_in(text: str) -> set[str]:
     }
 
 
+@lru_cache(maxsize=1024)
 def area_in(text: str) -> str | None:
     """The code of the area that a header or a cell names."""
     if numbered := numbered_areas_in(text):

@@ -54,7 +54,7 @@ def _cells_of(line: str, separator: str) -> list[str]:
 
 
 def _row_score(row: list[str]) -> float:
-    dated = any(is_date(cell) or is_serial(cell) for cell in map(tidy, row))
+    dated = is_serial(row[0]) or any(map(is_date, map(tidy, row)))
     return 1 if dated else 0.01
 
 

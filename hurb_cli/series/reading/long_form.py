@@ -18,7 +18,6 @@ from hurb_cli.series.reading.units import is_currency, unit_in
 
 AREA_CURE = "--area (key `area`)"
 
-_AREA = r"\barea\b|omrade|omraade|gebiet|bidding zone|^zone$|gebotszone|\bbzn\b|map code"
 _UNIT = r"\b(units?|enhed|einheit|currency|valuta|wae?hrung|uom)\b|maleenhed"
 
 
@@ -26,7 +25,9 @@ def wanted_rows(table: Table, request: Request, log: Log) -> Bools:
     """The rows of the requested area and currency."""
     keep = np.ones(len(table.rows), bool)
     texts = _text_columns(table)
-    if areas := sorted(filter(_holds_areas, texts), key=lambda c: not words.says(_AREA, c.label)):
+    if areas := sorted(
+        filter(_holds_areas, texts), key=lambda c: not words.says(words.AREA, c.label)
+    ):
         keep &= _of_area(table, areas[0], request, log)
     for column in texts:
         if request.currency and request.traits.priced and _holds_units(column):
@@ -64,10 +65,12 @@ def _distinct(column: Column) -> list[str]:
 
 
 def _holds_areas(column: Column) -> bool:
+    if words.says(words.AREA, column.label):
+        return True
+    if words.says(r"\b(zone|country|land|region|market)\b", column.label):
+        return column.mostly(lambda cell: area_in(cell) is not None)
     # Without such a header, FR may be a Friday and DE a language.
-    return words.says(_AREA, column.label) or column.mostly(
-        lambda cell: (area_in(cell) or "")[-1:].isdigit()
-    )
+    return column.mostly(lambda cell: (area_in(cell) or "")[-1:].isdigit())
 
 
 def _holds_units(column: Column) -> bool:

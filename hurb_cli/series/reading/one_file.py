@@ -27,6 +27,8 @@ class Part:
 
     series: Series
     unit: str
+    exchanged: str | None
+    """The currency that the exchange rate was applied to."""
     log: Log
 
 
@@ -49,8 +51,11 @@ def read_file(name: str, content: bytes, request: Request) -> Part:
     rows, length_s = timeline.rows[kept], timeline.length_s[kept]
     converted = values.converted(rows, length_s)
     _require_possible(table, column, rows, converted, request)
+    if values.unit.kind == "energy":
+        _require_no_meter(table, column, values.written[rows])
     series = Series(table.grid.name, timeline.start_s[kept], length_s, converted)
-    return Part(series, _own_unit(values.unit, request), log)
+    exchanged = values.unit.currency if values.rate != 1 else None
+    return Part(series, _own_unit(values.unit, request), exchanged, log)
 
 
 def _choose_table(name: str, grids: list[Grid], request: Request) -> tuple[Table, TimeColumns]:
@@ -97,6 +102,15 @@ def _require_possible(
             f"{table.place(row)}: {quoted(column.cells[row].removesuffix('e0'))} is not a possible "
             f"value of {traits.noun}. If it stands for a missing value, empty the cell; otherwise "
             f"correct it, or check {traits.cure('unit')}."
+        )
+
+
+def _require_no_meter(table: Table, column: Column, written: Floats) -> None:
+    steps = np.diff(written)
+    if len(steps) >= 20 and steps.min() >= 0 and np.median(written) > 30 * np.median(steps) > 0:
+        raise InputError(
+            f"{table.grid.name}: column {column.title} never falls, like the running total of a "
+            "meter. Give the energy of each period: the difference from one reading to the next."
         )
 
 

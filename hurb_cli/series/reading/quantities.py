@@ -51,7 +51,10 @@ class Traits:
         return f"--{self.option}-{key} (key `{key}`)" if self.option else f"the key `{key}`"
 
 
-_NO_POWER_PRICE = rf"{_WEATHER}|{_FUEL}|{_HEAT}|volum|neighbo|anrainer|tarif|\b(rate|kurs)\b"
+_ELECTRIC = r"\bel(forbrug|prod|ectric|\b)|\bstrom"
+_NO_POWER_PRICE = (
+    rf"{_WEATHER}|{_FUEL}|{_HEAT}|volum|neighbo|anrainer|tarif|\b(rate|kurs)\b|\bin[ck]l"
+)
 TRAITS: dict[Quantity, Traits] = {
     "price": Traits(
         "day-ahead prices", "/MWh", ("price",), _PRICE, f"{_NO_POWER_PRICE}|{NOT_DAY_AHEAD}",
@@ -67,7 +70,8 @@ TRAITS: dict[Quantity, Traits] = {
         too_large=1e5, tolerance=5.1e-3,
     ),
     "demand": Traits(
-        "heat demand", "MW", ("power", "energy"), _HEAT, f"{_PRICE}|{_WEATHER}|{_SUN}|flow",
+        "heat demand", "MW", ("power", "energy"), _HEAT,
+        f"{_PRICE}|{_WEATHER}|{_SUN}|{_ELECTRIC}|flow",
         (rf"^(?!.*({_FORECAST}))", "demand|behov|bedarf"),
         bounds=(0, inf), too_large=1000, interpolated=True, option="demand",
     ),

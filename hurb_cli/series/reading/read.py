@@ -60,6 +60,11 @@ def read_series(
 
 
 def _require_one_unit(parts: list[Part]) -> None:
+    if len(foreign := sorted({part.exchanged for part in parts if part.exchanged})) > 1:
+        raise InputError(
+            f"{', '.join(part.series.name for part in parts)}: one exchange rate cannot convert "
+            f"both {' and '.join(foreign)}. Use files in the plant's currency and one other."
+        )
     for part in parts[1:]:
         if part.unit != parts[0].unit:
             raise InputError(

@@ -18,6 +18,9 @@ from hurb_cli.series.reading.cells import Cells
 LONGEST = 100
 """No time and no number takes more bytes."""
 
+_MOST_SHAPES = 1000
+"""Of one size. A column with more holds prose, and looking at each would only take long."""
+_PROSE = "prose"
 _ZEROS = bytes.maketrans(b"123456789", b"000000000")
 _Bytes = NDArray[np.uint8]
 
@@ -33,7 +36,8 @@ class Group:
 
     def number(self, positions: Sequence[int]) -> NDArray[np.signedinteger[Any]]:
         """The whole number that the digits at those positions spell in each cell."""
-        number = np.zeros(len(self.rows), np.int32 if len(positions) < 10 else np.int64)
+        kind: type[np.signedinteger[Any]] = np.int32 if len(positions) < 10 else np.int64
+        number = np.zeros(len(self.rows), kind)
         for position in positions:
             number *= 10
             number += self.digits[:, position]
@@ -45,15 +49,15 @@ def shape_of(text: str) -> str:
 
 
 def by_shape(cells: Cells) -> list[Group]:
-    """The groups in order of first appearance. Overlong cells have the shape of a word."""
+    """The groups in order of first appearance."""
     sizes = np.minimum(cells.size, LONGEST + 1)
-    groups = []
+    groups: list[Group] = []
     for size in np.flatnonzero(np.bincount(sizes)).tolist():
         rows = np.flatnonzero(sizes == size)
         if 0 < size <= LONGEST:
             groups += _of_one_size(cells, rows, size)
         else:
-            groups.append(Group("long" if size else "", rows, np.empty((len(rows), 0), np.uint8)))
+            groups.append(Group(_PROSE if size else "", rows, np.empty((len(rows), 0), np.uint8)))
     return sorted(groups, key=lambda group: group.rows[0])
 
 
@@ -65,13 +69,17 @@ def _of_one_size(cells: Cells, rows: Ints, size: int) -> Iterator[Group]:
     digits -= ord("0")
     shapes = (digits > 9).view(np.uint8)
     shapes *= digits
-    for members in _alike(shapes):
+    for number, members in enumerate(_alike(shapes)):
         own = digits if members is None else digits.take(members, axis=0)
+        own_rows = rows if members is None else rows[members]
+        if number == _MOST_SHAPES:
+            yield Group(_PROSE, own_rows, own)
+            return
         shape = own[0] * (own[0] > 9) + np.uint8(ord("0"))
         # Patterns count in characters, so the further bytes of a long one are dropped.
         leading = shape >> 6 != 0b10
         own = own if leading.all() else own[:, leading]
-        yield Group(shape.tobytes().decode(), rows if members is None else rows[members], own)
+        yield Group(shape.tobytes().decode(), own_rows, own)
 
 
 def _alike(shapes: _Bytes) -> list[None] | list[Ints]:
@@ -83,5 +91,6 @@ def _alike(shapes: _Bytes) -> list[None] | list[Ints]:
     codes = np.zeros(len(shapes), np.int64)
     for position in np.flatnonzero(np.bincount(np.flatnonzero(changes) % size)):
         codes = pd.factorize(codes * 256 + shapes[:, position])[0]
-    order = np.argsort(codes.astype(np.min_scalar_type(codes.max())), kind="stable")
+    codes = np.minimum(codes, _MOST_SHAPES).astype(np.uint16)
+    order = np.argsort(codes, kind="stable")
     return np.split(order, np.cumsum(np.bincount(codes))[:-1])

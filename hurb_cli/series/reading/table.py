@@ -11,6 +11,7 @@ from hurb_cli.arrays import Bools, Ints
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
 from hurb_cli.series.reading.cells import Cells, Texts
+from hurb_cli.series.reading.date_parts import with_parts_joined
 from hurb_cli.series.reading.grid import Grid, listed, quoted
 from hurb_cli.series.reading.numbers import is_missing, is_number
 from hurb_cli.series.reading.serials import is_serial, spell_serials
@@ -19,6 +20,7 @@ from hurb_cli.series.reading.stamps import is_date
 
 _HEAD_ROWS = 300
 _SAMPLE_ROWS = 100
+_TITLE_ROWS = 50
 _HEADER_ROWS = 4
 
 
@@ -80,7 +82,7 @@ class Table:
 
 def find_table(grid: Grid) -> Table | None:
     """The table of dated rows, if the grid has one."""
-    grid = _with_serials_spelled(grid)
+    grid = _with_serials_spelled(with_parts_joined(grid, grid.cells[:_TITLE_ROWS].texts()))
     filled = np.flatnonzero(np.einsum("ij->i", grid.cells.size))
     head = grid.cells[filled[:_HEAD_ROWS]].texts()
     dated = np.array([list(map(is_date, row)) for row in head], bool).reshape(head.shape)
@@ -104,7 +106,7 @@ def find_table(grid: Grid) -> Table | None:
 
 def no_table(grids: Sequence[Grid]) -> InputError:
     cells = [cell for cell in grids[0].cells[:_HEAD_ROWS] if cell]
-    begins = f" It begins with {listed(cells, 6).split(' and ')[0]}." if cells else ""
+    begins = f" It begins with {listed(cells[:6])}." if cells else ""
     return InputError(
         f"{grids[0].name}: found no rows with a date.{begins} Give each period a row with its "
         "time, such as 2016-03-10 14:00, and its value."
@@ -133,7 +135,7 @@ def _with_serials_spelled(grid: Grid) -> Grid:
 
 
 def _is_time_header(cell: str) -> bool:
-    return words.says(words.TIME, cell) and not words.says(r"\b([kmg]?wh?|gj|per|pr)\b|\d{4}", cell)
+    return words.says(words.TIME, cell) and not words.says(rf"{words.MEASURE}|\d{{4}}", cell)
 
 
 def _first_data_row(head: Texts, dated: Bools, date_column: int) -> tuple[int, list[int]]:

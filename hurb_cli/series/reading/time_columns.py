@@ -15,7 +15,7 @@ from hurb_cli.series.reading.table import Column, Table
 _ZONE_CELL = re.compile(
     rf"{'|'.join(ZONE_HOURS)}|(utc|gmt)?[-+]\d\d?:\d\d|(utc|gmt)[-+]\d\d?|europe/\w+", re.I
 )
-_NUMBERED = re.compile(r"h?(\d{1,3})(?:\.0+|[ab])?", re.I | re.ASCII)
+_NUMBERED = re.compile(r"h?(\d{1,3})(?:\.0|[ab])?", re.I | re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -81,12 +81,17 @@ def _has_time_of_day(column: Column) -> bool:
 
 
 def _holds_clock(column: Column) -> bool:
-    # 12.30 is a time only under a header that says so.
-    if words.says(words.TIME + "|" + words.END, column.label) and not words.says(
-        r"\b([kmg]?wh?|gj|per|pr)\b|pri[cs]|preis", column.label
-    ):
-        return column.mostly(lambda cell: is_clock(cell) and not _is_whole(cell))
-    return column.mostly(lambda cell: is_clock(cell) and bool(re.search(r"[-–:m]", cell, re.I)))
+    if not column.mostly(lambda cell: is_clock(cell) and not _is_whole(cell)):
+        return False
+    if column.mostly(lambda cell: re.search("[-–—:m]", cell, re.I) is not None):
+        return True
+    # 12.30 is a time only under a header that says so, and among others that a clock shows.
+    stamps = read_stamps(Cells.of(column.sample))
+    return (
+        words.says(f"{words.TIME}|{words.END}", column.label)
+        and not words.says(words.MEASURE, column.label)
+        and bool(np.mean(stamps.readable & (stamps.clock_s % 300 == 0)) > 0.9)
+    )
 
 
 def _named(table: Table, dates: list[Column], named: str) -> Column:
@@ -120,7 +125,7 @@ def _best(dates: list[Column]) -> Column:
 def _clock_of(table: Table, date: Column, clocks: list[Column]) -> Column | None:
     numbered = [c for c in table.columns if c is not date and is_numbered(c)]
     hours = [c for c in numbered if words.says(f"{words.HOUR}|{words.QUARTER}", c.label)]
-    hours = [c for c in hours if not words.says(r"\b([kmg]?wh?|gj|per|pr)\b", c.label)]
+    hours = [c for c in hours if not words.says(words.MEASURE, c.label)]
     dates = date.cells[:2000]
     if len(set(dates)) == len(dates):
         hours = hours if len(dates) == 1 else []

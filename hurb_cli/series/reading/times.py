@@ -93,7 +93,18 @@ def read_times(
         log.notes.append("offsets as written")
     lengths_s = _stated_lengths_s(table, where, stamps, clock_s)
     marks_end = (lengths_s == ABSENT).all() and _marks_end(clock, clock_s, source)
+    unmarked = (lengths_s == ABSENT).all() and (stamps.offset_s == ABSENT).all()
+    if unmarked and not marks_end and not source.times_mark and _spans_like_ends(wall_s):
+        log.warnings.append(
+            "its times run from just after midnight to midnight, as the ends of periods would. "
+            "They are read as starts: set the key `times_mark` to `start` or `end`"
+        )
     return Times(time_s, lengths_s, bool(marks_end), zone)
+
+
+def _spans_like_ends(wall_s: Ints) -> bool:
+    first_s, last_s = wall_s.min(), wall_s.max()
+    return bool(0 < first_s % DAY_S <= HOUR_S and last_s % DAY_S == 0 and len(wall_s) > 20)
 
 
 def _named_zone(table: Table, where: TimeColumns) -> tzinfo | None:
@@ -169,7 +180,7 @@ def _stated_lengths_s(table: Table, where: TimeColumns, stamps: Stamps, clock_s:
         end_s = read_stamps(table.columns[where.end].cells).clock_s
     stated = end_s != ABSENT
     if not stated.any():
-        return end_s
+        return np.full(len(end_s), ABSENT)
     # An interval may be closed with its last second or minute, as in 00:00–00:59.
     length_s = ((end_s - clock_s) % DAY_S + 30) // 60 * 60
     return np.where(stated, length_s + 60 * (length_s % 300 == 240), ABSENT)

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 
 from hurb_cli.series.reading import words
 
@@ -45,12 +46,15 @@ class Unit:
     currency: str | None = None
 
 
+@lru_cache(maxsize=1024)
 def unit_in(text: str) -> Unit | None:
     folded = words.fold(text)
     amounts = list({found[0]: found for found in _AMOUNT.finditer(folded)}.values())
     currencies = _currencies(folded)
     units = {_amount(found) for found in amounts}
-    if re.search(_FOREIGN, folded) or len(units) > 1 or len(currencies) > 1:
+    # "100 kWh" may be the unit, or the size of a boiler.
+    counted = any(found["count"] for found in amounts)
+    if re.search(_FOREIGN, folded) or counted or len(units) > 1 or len(currencies) > 1:
         return Unit("unknown", text)
     if currencies or re.search(rf"pri[cs]|preis|\b{_PER} [km]wh", folded):
         return _price(folded, next(iter(currencies), None), units.pop() if units else None)
@@ -82,8 +86,7 @@ def _currencies(folded: str) -> set[tuple[str, int]]:
 def _amount(found: re.Match[str]) -> Unit:
     symbol, per = found["unit"], (found["per"] or "").replace(" ", "")
     name = symbol.upper().replace("K", "k").replace("H", "h").replace("CAL", "cal")
-    scale = (_MWH | _MW)[symbol] * int(found["count"] or 1)
-    name = f"{found['count'] or ''}{name}"
+    scale = (_MWH | _MW)[symbol]
     if per == "m2":
         kind = "irradiance" if symbol in _MW else "unknown"
         return Unit(kind, f"{name}/m²", scale * 10**6)

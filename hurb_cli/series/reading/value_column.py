@@ -32,6 +32,11 @@ def choose_column(table: Table, times: frozenset[int], request: Request, log: Lo
         return column
     numeric = _numeric(table, times)
     columns = [column for column in numeric if _fit(column, request) > _STRANGER]
+    if columns and all(_fit(column, request) == _UNNAMED for column in columns):
+        # Rather an error about the text in the column that has the right name than a guess.
+        texts = (c for c in table.columns if c not in numeric and c.number - 1 not in times)
+        named = [c for c in texts if _fit(c, request) == _BY_NAME]
+        columns += [column for column in named if not words.says(words.AREA, column.label)]
     if request.power_price:
         _require_day_ahead(table, numeric, columns, request)
     if not columns:
@@ -69,7 +74,7 @@ def _numeric(table: Table, times: frozenset[int]) -> list[Column]:
 def _is_meant_for_numbers(column: Column) -> bool:
     """So that a column that is empty or dirty is an error, and no neighbour is read instead."""
     if column.sample:
-        return any(map(is_number, column.sample)) and unit_in(column.label) is not None
+        return unit_in(column.label) is not None
     return bool(column.headers) and not words.says(r"^bzn\b|^currency$", column.label)
 
 

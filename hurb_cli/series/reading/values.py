@@ -23,7 +23,7 @@ _EXAMPLES = {
     "irradiance": "W/m2, MW or kW",
 }
 # A title may give the size of the plant, as in "Heat from the 20 MW plant".
-_SIZE = re.compile(r"\d ?[kmg]wh?\b", re.I)
+_SIZE = re.compile(r"\b(?!20\d\d\b)\d+ ?[kmg]wh?\b", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +35,19 @@ class Values:
     """The plant's currency for one of the file's."""
 
     def converted(self, rows: Ints, length_s: Ints) -> Floats:
-        scale = self.unit.scale
-        values = (self.written[rows] - self.unit.zero) * scale.numerator / scale.denominator
-        return values * self.rate * (HOUR_S / length_s if self.unit.kind == "energy" else 1)
+        scale, zero, energy = self.unit.scale, self.unit.zero, self.unit.kind == "energy"
+        if scale == self.rate == 1 and not zero and not energy:
+            return self.written[rows]
+        factor = float(scale) * self.rate * (HOUR_S / length_s if energy else 1)
+        # Rounding makes 17.612 øre/kWh the very number that a clean file's 176.12 is.
+        with np.errstate(over="ignore"):
+            return np.round((self.written[rows] - zero) * factor, 10)
 
 
 def read_values(table: Table, column: Column, request: Request, log: Log) -> Values:
     numbers = Numbers(column.cells, lambda row: f"{table.place(row)}, column {column.title}")
     unit = _unit(table, column, numbers, request, log)
-    mark = request.source.decimal or numbers.decimal_mark(
-        lambda: _mark_of_file(table, column), request.traits.too_large / float(unit.scale)
-    )
+    mark = _decimal_mark(table, column, numbers, unit, request, log)
     written = numbers.values(mark)
     missing = int(np.isnan(written).sum())
     if missing == len(written):
@@ -59,9 +61,25 @@ def read_values(table: Table, column: Column, request: Request, log: Log) -> Val
     return Values(written, unit, _exchange_rate(table, column, unit, request, log))
 
 
-def _mark_of_file(table: Table, column: Column) -> str | None:
-    if table.grid.separator == "," and not any("," in cell for cell in column.sample):
-        return "point"
+def _decimal_mark(
+    table: Table, column: Column, numbers: Numbers, unit: Unit, request: Request, log: Log
+) -> str | None:
+    """A stated mark settles what is open. It may be meant for another file of the same run."""
+    stated, too_large = request.source.decimal, request.traits.too_large / float(unit.scale)
+    csv_points = table.grid.separator == "," and not any("," in cell for cell in column.sample)
+
+    def hint() -> str | None:
+        if csv_points and (stated is None or too_large <= 1000):
+            return "point"
+        return stated or _mark_of_others(table)
+
+    mark = numbers.decimal_mark(hint, too_large)
+    if stated and mark not in (None, stated):
+        log.warnings.append(f"column {column.title} has a decimal {mark}, and is read with it")
+    return mark
+
+
+def _mark_of_others(table: Table) -> str | None:
     others = (other for other in table.columns if other.mostly(is_number) and unit_in(other.label))
     return mark_shown_by(cell for other in others for cell in other.sample)
 

@@ -47,4 +47,9 @@ START = r"\b(start\w*|from|fra|fradato|von|begin\w*|anfang)\b"
 END = r"\b(end|ending|ende|endtime|enddate|to|til|tildato|bis|slut\w*|until|he)\b"
 ISSUED = r"\b(creat|updat|issue|publi|modif|export|opret|opdat|erstell|aktualis|made|run\b|version)"
 TOTAL = r"^(total\w*|subtotal|sum|summe|i alt|gesamt\w*|average|mean|gennemsnit|min|max|maks)\b"
-COUNTER = r"^(id|no|nr|index|row|unnamed \d+|year|ar|jahr|month|maned|monat|week|uge|sequence)$"
+AREA = r"\barea\b|omrade|omraade|gebiet|bidding zone|gebotszone|\bbzn\b|map code"
+MEASURE = r"\b([kmg]?wh?|gj|per|pr)\b|pri[cs]|preis"
+COUNTER = (
+    r"^(id|no|nr|index|row|unnamed \d+|sequence|year|yr|aa?r|jahr|month|mo|maa?ned|monat|week|uge"
+    r"|minute?|min)( utc)?$"
+)
