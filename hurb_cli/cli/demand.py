@@ -1,5 +1,6 @@
 """`hurb demand`: a heat demand series from temperatures."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,7 @@ import click
 
 from hurb_cli.cli.options import FILE, YEAR, FiniteRange, note
 from hurb_cli.cli.series_output import config_option, out_option, write_series
+from hurb_cli.errors import InputError
 
 
 @click.command()
@@ -56,6 +58,18 @@ from hurb_cli.cli.series_output import config_option, out_option, write_series
 )
 @click.option("--column", metavar="HEADER", help="Column that holds the temperatures.")
 @click.option("--unit", metavar="UNIT", help="Their unit, such as F.")
+@click.option("--time-column", metavar="HEADER", help="Column that holds the times.")
+@click.option(
+    "--times-mark",
+    type=click.Choice(["start", "end"], case_sensitive=False),
+    help="Which end of its period a time marks.",
+)
+@click.option(
+    "--period-minutes",
+    type=click.Choice([1, 5, 10, 15, 30, 60, 120, 180, 240, 360]),
+    metavar="N",
+    help="Length of a row's period.",
+)
 @click.option("--sheet", metavar="NAME", help="Sheet of a workbook.")
 @click.option("--file-timezone", metavar="ZONE", help="Zone of times without an offset.")
 @click.option(
@@ -108,7 +122,10 @@ def demand(
         raise click.UsageError(f"--file-timezone: {unknown_zone(file_timezone)}")
     timezone = load_plant(find_config(config)).timezone
     source = Source(file=temperature, timezone=file_timezone, **dialect)
-    reading = read_series(source, "temperature", timezone=timezone)
+    try:
+        reading = read_series(source, "temperature", timezone=timezone)
+    except InputError as error:
+        raise InputError(_keys_as_options(str(error))) from error
     modelled = demand_from_temperature(
         reading.series,
         Recipe(annual_mwh, flat_share, base_temperature),
@@ -129,3 +146,9 @@ def demand(
         note(f"Warning: {text}")
     if source.synthetic:
         note("The temperatures are synthetic, and so is this demand.")
+
+
+def _keys_as_options(message: str) -> str:
+    """The reader names cures by their keys in a plant file; temperatures have none there."""
+    message = re.sub(r" \(key `\w+`\)", "", message)
+    return re.sub(r"the key `(\w+)`", lambda key: "--" + key[1].replace("_", "-"), message)

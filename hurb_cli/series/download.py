@@ -1,12 +1,14 @@
 """What every download shares: patient requests, plain failures, and what to tell the user."""
 
 import logging
+import ssl
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from email.utils import parsedate_to_datetime
+from functools import cache
 from typing import NamedTuple
 from urllib.parse import quote, quote_plus
 
@@ -101,6 +103,7 @@ class Service:
                     params={**query, "apikey": self.api_key} if self.api_key else query,
                     headers={"User-Agent": f"hurb/{__version__}"},
                     timeout=TIMEOUT,
+                    verify=_certificates(),
                 )
         except (httpx.InvalidURL, httpx.UnsupportedProtocol):
             raise InputError(
@@ -153,6 +156,12 @@ class _TryLater(Exception):
     def __init__(self, fault: str, wait_s: float | None = None) -> None:
         super().__init__(fault)
         self.wait_s = wait_s
+
+
+@cache
+def _certificates() -> ssl.SSLContext:
+    """Loading them takes longer than a small request."""
+    return httpx.create_ssl_context()
 
 
 def _wait(seconds: float) -> None:

@@ -92,6 +92,13 @@ def test_gaps_in_the_temperatures_stay_gaps_unless_filled(tmp_path):
     assert "filled the gap from 2016-01-01T08:00:00+01:00" in result.stderr
 
 
+def test_a_doubtful_file_is_settled_by_the_option_that_the_message_names(tmp_path):
+    (tmp_path / "t.csv").write_text("time,a,b\n2016-01-01T00:00Z,5,15\n2016-01-01T01:00Z,5,15\n")
+    assert "--column" in run("demand --temperature t.csv").stderr
+    demand = table(run("demand --temperature t.csv --column b"))
+    assert demand.to_numpy() == pytest.approx(15_000 / 8784)
+
+
 @pytest.mark.parametrize(
     ("command", "words"),
     [
