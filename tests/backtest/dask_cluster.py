@@ -15,6 +15,11 @@ from tests.backtest.toy_pieces import until
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 LOOPBACK_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+SETTINGS = {
+    "PYTHONPATH": str(REPOSITORY),
+    # The scheduler would try a killed worker's port for 30 s before it gives a result up as lost.
+    "DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT": "4s",
+}
 
 
 class Cluster:
@@ -53,7 +58,7 @@ class Cluster:
             return subprocess.Popen(
                 [sys.executable, "-m", "dask", role, *options, *LOOPBACK_ONLY],
                 cwd=home,
-                env={**os.environ, "PYTHONPATH": str(REPOSITORY), "TMPDIR": str(home)},
+                env={**os.environ, **SETTINGS, "TMPDIR": str(home)},
                 stdout=log,
                 stderr=log,
             )
