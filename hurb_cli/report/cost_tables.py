@@ -1,94 +1,133 @@
-"""A backtest's ranking and a study's summary, for the terminal."""
+"""A backtest's ranking and a study's summary."""
+
+from collections.abc import Sequence
 
 import pandas as pd
-from rich.table import Table
 
 from hurb_cli.backtest.paper_table import paper_table
 from hurb_cli.backtest.results import Results
-from hurb_cli.report.terminal import console, heading, method_label, number, plain_table
+from hurb_cli.report.labels import counted, method_label, number, run_label
+from hurb_cli.report.sheet import Column, Row, Sheet, text_columns
+from hurb_cli.report.terminal import Terminal
+
+_GAP = "Gap: cost above perfect information."
+_CAPTURED = "Captured: the share of the attainable trading profit that was earned."
 
 
 def print_costs(results: Results) -> None:
-    out, options, costs = console(), results.run["options"], results.costs
+    out, options, costs = Terminal(), results.run["options"], results.costs
     title = f"backtest from {options['first_day']} to {options['last_day']}"
-    heading(out, results.run, title, _how(results))
-    currency = results.run["plant"]["currency"]
+    out.heading(results.run, title, _how(results))
+    currency, horizons = results.run["plant"]["currency"], options["horizons"]
     for load, rows in costs.groupby("load", sort=False):
-        horizons = options["horizons"]
         days = f", {horizons[0]}-day horizon" if len(horizons) == 1 else ""
-        out.print(f"{str(load).capitalize()} load{days}", style="bold")
-        out.print(_ranking(rows, currency, with_horizon=len(horizons) > 1), "")
-        if rows["vs_hurb"].notna().any():
-            out.print(_differences(rows, currency, with_horizon=len(horizons) > 1), "")
-    out.print("Captured: the share of the attainable trading profit that was earned.", style="dim")
+        out.say(f"{str(load).capitalize()} load{days}", "bold")
+        out.table(ranking(rows, currency))
+        if (against_hurb := differences(rows, currency)).rows:
+            out.table(against_hurb)
+    out.say(_GAP, "dim")
+    out.say(_CAPTURED, "dim")
+    if costs["captured_pct"].isna().any():
+        out.say("It is empty where there was no profit to earn.", "dim")
+    out.say("Short: power that was sold and not made, or used and not bought.", "dim")
 
 
 def print_study(results: Results) -> None:
-    out, run, options = console(), results.run, results.run["options"]
+    out, run, options = Terminal(), results.run, results.run["options"]
     if "month" in options:
         count = len(results.costs.drop_duplicates(["sample_file", "sample_month"]))
-        title = f"the demand of {options['month']} against {count} price samples"
+        title = f"the demand of {options['month']} against {counted(count, 'price sample')}"
     else:
         title = f"study from {options['first_day']} to {options['last_day']}"
-    heading(out, run, title, _how(results))
+    out.heading(run, title, _how(results))
     engines = [name for name, unit in run["plant"]["units"].items() if unit["type"] == "chp"]
-    for load, rows in paper_table(results.tables["summary"]).groupby("load", sort=False):
-        headers = [f"{name}\n{what} %" for name in engines for what in ("offers", "won")]
-        table = plain_table("Method", right=("Days", "Gap %", "Captured\n%", *headers))
-        for row in rows.to_dict("records"):
-            pick = f" {row['pick']}" if row["method"] == "hurb" else ""
-            table.add_row(
-                method_label(row["method"]) + pick,
-                number(row["horizon_days"], 0),
+    for load, rows in results.tables["summary"].groupby("load", sort=False):
+        out.say(f"{str(load).capitalize()} load", "bold")
+        out.table(study_summary(rows, engines))
+    if len(options["horizons"]) > 1:
+        out.say("A method is shown at its best horizon unless its row says otherwise.", "dim")
+    out.say(f"{_GAP} Offers and won: the share of hours.", "dim")
+    out.say(_CAPTURED, "dim")
+
+
+def by_cost(costs: pd.DataFrame) -> pd.DataFrame:
+    """Perfect information first. Runs that cost the same to a hundredth keep their order."""
+    keys = costs.assign(later=costs["method"] != "perfect", cost=costs["cost"].round(2))
+    return costs.loc[keys.sort_values(["later", "cost"], kind="stable").index]
+
+
+def ranking(costs: pd.DataFrame, currency: str) -> Sheet:
+    """Of the rows of costs.csv for one load. Runs of equal cost share their rank."""
+    figures = {
+        "cost": (Column("Cost", currency), 0),
+        "gap_pct": (Column("Gap", "%"), 3),
+        "captured_pct": (Column("Captured", "%"), 1),
+        "offer_hours_pct": (Column("Offered", "% hours"), 1),
+        "won_hours_pct": (Column("Won", "% hours"), 1),
+        "shortfall_mwh": (Column("Short", "MWh"), 1),
+    }
+    if costs["surplus_mwh"].any():
+        figures["surplus_mwh"] = (Column("Surplus", "MWh"), 1)
+    ranks = costs["cost"].round(2).where(costs["horizon_days"].notna()).rank(method="min")
+    several = costs["horizon_days"].nunique() > 1
+    rows = [
+        Row(
+            [
+                number(row["rank"]),
+                run_label(row["method"], row["horizon_days"], several),
+                *(number(row[key], decimals) for key, (_, decimals) in figures.items()),
+            ],
+            row["method"],
+            "yardstick" if pd.isna(row["rank"]) else "best" if row["rank"] == 1 else "",
+        )
+        for row in by_cost(costs.assign(rank=ranks)).to_dict("records")
+    ]
+    columns = [Column("#"), *text_columns("Method"), *(column for column, _ in figures.values())]
+    return Sheet(columns, rows, key_columns=2)
+
+
+def differences(costs: pd.DataFrame, currency: str) -> Sheet:
+    """Each method against HURB at the same horizon. It has no rows where HURB did not run."""
+    several, rows = costs["horizon_days"].nunique() > 1, []
+    for row in by_cost(costs.dropna(subset="vs_hurb")).to_dict("records"):
+        low, high = (number(row[key], 0, "+") for key in ("vs_hurb_low", "vs_hurb_high"))
+        cells = [
+            run_label(row["method"], row["horizon_days"], several),
+            number(row["vs_hurb"], 0, "+"),
+            f"{low} to {high}" if low else "too few days",
+        ]
+        rows.append(Row(cells, row["method"]))
+    columns = [Column("Cost above HURB", currency), Column("95 % interval", currency)]
+    return Sheet([*text_columns("Method"), *columns], rows)
+
+
+def study_summary(summary: pd.DataFrame, engines: Sequence[str]) -> Sheet:
+    """The paper's table, from the rows of summary.csv for one load."""
+    shares = {
+        f"{name}_{key}_hours_pct": Column(name, f"{word} %")
+        for name in engines
+        for key, word in (("offer", "offers"), ("won", "won"))
+    }
+    rows = [
+        Row(
+            [
+                pick_label(row["method"], row["pick"]),
+                number(row["horizon_days"]),
                 number(row["gap_pct"], 3),
                 number(row["captured_pct"], 1),
-                *(number(row[f"{n}_{w}_hours_pct"], 2) for n in engines for w in ("offer", "won")),
-            )
-        out.print(f"{str(load).capitalize()} load", style="bold")
-        out.print(table, "")
-    out.print(
-        "Other methods are shown at their best horizon. Gap: cost above perfect information. "
-        "Offers and won: the share of hours.",
-        style="dim",
-    )
+                *(number(row[key], 2) for key in shares),
+            ],
+            row["method"],
+        )
+        for row in paper_table(summary).to_dict("records")
+    ]
+    columns = [Column("Horizon", "days"), Column("Gap", "%"), Column("Captured", "%")]
+    return Sheet([*text_columns("Method"), *columns, *shares.values()], rows)
+
+
+def pick_label(method: str, pick: str) -> str:
+    return f"HURB {pick}".strip() if method == "hurb" else method_label(method)
 
 
 def _how(results: Results) -> str:
     return f"Forecast {results.run['options']['forecast']}, solver {results.run['solver']['name']}"
-
-
-def _label(method: str, horizon_days: object, with_horizon: bool) -> str:
-    return method_label(method) + (f", {horizon_days} d" if with_horizon and horizon_days else "")
-
-
-def _ranking(rows: pd.DataFrame, currency: str, with_horizon: bool) -> Table:
-    headers = [f"Cost\n{currency}", "Gap\n%", "Captured\n%", "Offered\n% hours", "Won\n% hours"]
-    imbalances = ["shortfall_mwh"] + ["surplus_mwh"] * bool(rows["surplus_mwh"].any())
-    headers += ["Short\nMWh", "Surplus\nMWh"][: len(imbalances)]
-    table, rank = plain_table("#", "Method", right=tuple(headers)), 0
-    ordered = rows.assign(later=rows["method"] != "perfect", cost=rows["cost"].round(2))
-    for row in ordered.sort_values(["later", "cost"], kind="stable").to_dict("records"):
-        is_method = row["horizon_days"] is not None
-        rank += is_method
-        table.add_row(
-            str(rank) if is_method else "",
-            _label(row["method"], row["horizon_days"], with_horizon),
-            number(row["cost"], 0),
-            number(row["gap_pct"], 3),
-            *(number(row[key], 1) for key in ("captured_pct", "offer_hours_pct", "won_hours_pct")),
-            *(number(row[key], 1) for key in imbalances),
-            style="dim" if not is_method else "bold" if rank == 1 else None,
-        )
-    return table
-
-
-def _differences(rows: pd.DataFrame, currency: str, with_horizon: bool) -> Table:
-    table = plain_table("Method", right=(f"Cost above HURB, {currency}", "95 % interval"))
-    for row in rows.dropna(subset="vs_hurb").sort_values("cost").to_dict("records"):
-        low, high = (number(row[key], 0, "+") for key in ("vs_hurb_low", "vs_hurb_high"))
-        table.add_row(
-            _label(row["method"], row["horizon_days"], with_horizon),
-            number(row["vs_hurb"], 0, "+"),
-            f"{low} to {high}" if low else "too few days",
-        )
-    return table

@@ -1,86 +1,109 @@
-"""A day's offers and its running plan, for the terminal."""
+"""A day's offers and its running plan."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
+
+import pandas as pd
 
 from hurb_cli.backtest.results import Results
 from hurb_cli.market.offers import Offer
-from hurb_cli.report.terminal import console, heading, method_label, number, plain_table
-from hurb_cli.series.periods import Periods, local_time
+from hurb_cli.report.labels import clock_times, counted, method_label, number, short_number
+from hurb_cli.report.sheet import Column, Row, Sheet, text_columns
+from hurb_cli.report.terminal import Terminal
+from hurb_cli.series.periods import Periods
+
+NOISE_MW = 1e-6
+BLOCK_RULE = "A block wins or loses whole, by the mean price of its periods."
 
 
 def print_offers(results: Results, offers: Sequence[Offer], day: Periods) -> None:
-    out, run, options = console(), results.run, results.run["options"]
-    currency, level_mwh = run["plant"]["currency"], options["state"]["storage_level_mwh"]
-    heading(
-        out,
+    out, run, options = Terminal(), results.run, results.run["options"]
+    level_mwh = options["state"]["storage_level_mwh"]
+    out.heading(
         run,
         f"{method_label(options['methods'][0])} offers for {day.first_day:%A %Y-%m-%d}",
-        f"Store at {level_mwh:g} MWh, {options['loads'][0]} load, {options['horizons'][0]}-day "
-        f"horizon, forecast {options['forecast']}",
+        f"Store at {short_number(level_mwh)} MWh, {options['loads'][0]} load, "
+        f"{options['horizons'][0]}-day horizon, forecast {options['forecast']}",
     )
     if not offers:
-        out.print("Nothing to offer on this day.")
+        out.say("Nothing to offer on this day.")
         return
-    clock = _clock_times(day)
-    table = plain_table("Time", "Unit", "Side", right=("MW", f"Price\n{currency}/MWh"))
-    extras = [key for key in ("replaces", "block") if any(getattr(o, key) for o in offers)]
-    for key in extras:
-        table.add_column(key.capitalize(), overflow="fold")
-    for first, last in _stretches(offers):
-        table.add_row(
-            f"{clock[first.period]}–{clock[last.period + 1]}",
-            first.unit,
-            first.side,
-            f"{first.volume_mw:.3f}".rstrip("0").rstrip("."),
-            number(first.price, 2),
-            *(getattr(first, key) for key in extras),
-        )
-    out.print(table, "")
+    out.table(offers_sheet(offers, day, run["plant"]["currency"]))
     for side, rule in (("sell", "at or above"), ("buy", "at or below")):
         if chosen := [offer for offer in offers if offer.side == side]:
-            energy_mwh = sum(offer.volume_mw * day.hours[offer.period] for offer in chosen)
-            out.print(
-                f"{len(chosen)} {side} offers of {day.length_s[0] // 60} minutes, "
-                f"{energy_mwh:,.1f} MWh in all. Each wins {rule} its price."
+            out.say(
+                f"{counted(len(chosen), f'{side} offer')} of {day.length_s[0] // 60} minutes, "
+                f"{energy_mwh(chosen, day):,.1f} MWh. Each wins {rule} its price."
             )
-    if "block" in extras:
-        out.print("A block wins or loses whole, by the mean price of its periods.")
+    if any(offer.block for offer in offers):
+        out.say(BLOCK_RULE)
 
 
 def print_plan(results: Results, day: Periods) -> None:
-    out, run, schedule = console(), results.run, results.tables["schedule"]
+    out, run, schedule = Terminal(), results.run, results.tables["schedule"]
     currency, won = run["plant"]["currency"], results.tables["offers"]["won"]
-    title = f"plan for {day.first_day:%A %Y-%m-%d}"
-    heading(out, run, title, f"Won {won.sum()} of {len(won)} offers. Units show heat in MW.")
-    columns = {"price": "Price", "sold_mw": "Sold\nMW", "demand_mw": "Demand\nMW"}
-    columns |= {f"{name}_heat_mw": name for name in run["plant"]["units"]}
-    columns |= {"shortfall_mw": "Short\nMW", "surplus_mw": "Surplus\nMW"}
-    shown = {key: header for key, header in columns.items() if schedule[key].abs().max() > 1e-6}
-    table = plain_table("Time", right=(*shown.values(), "Store\nMWh"))
-    for time, row in zip(_clock_times(day), schedule.to_dict("records"), strict=False):
-        cells = (
-            number(row[key], 2) if abs(row[key]) > 1e-6 or key == "price" else "·" for key in shown
-        )
-        table.add_row(time, *cells, number(row["storage_mwh"], 1))
-    out.print(table, "")
+    out.heading(
+        run,
+        f"plan for {day.first_day:%A %Y-%m-%d}",
+        f"Won {won.sum()} of {counted(len(won), 'offer')}",
+    )
+    out.table(plan_sheet(schedule, run["plant"]["units"], day, currency))
+    bought = " Power bought shows as negative." * bool(schedule["sold_mw"].min() < -NOISE_MW)
+    out.say(f"Units show their heat; idle ones are left out.{bought}", "dim")
     state = run["next_state"]
-    out.print(f"The day costs {run['cost']:,.2f} {currency}, net of the power traded.")
-    out.print(f"Storage level at the start of {state['day']}: {state['storage_level_mwh']} MWh")
+    out.say(f"The day costs {number(run['cost'], 2)} {currency}, net of the power traded.")
+    out.say(f"Storage level at the start of {state['day']}: {state['storage_level_mwh']} MWh")
     for name, engine in state["engines"].items():
         since = "" if engine["hours"] is None else f" for {engine['hours']:g} h"
-        out.print(f"{name} is then {'on' if engine['on'] else 'off'}{since}.")
+        out.say(f"{name} has then been {'on' if engine['on'] else 'off'}{since}.")
 
 
-def _clock_times(day: Periods) -> list[str]:
-    """Each period's start, then the day's end. A time that the clock shows twice gets a or b."""
-    times = [local_time(start_s, day.timezone) for start_s in day.start_s]
-    labels = [f"{time:%H:%M}" for time in times]
-    marked = [
-        label + "ab"[time.fold] * (labels.count(label) > 1)
-        for label, time in zip(labels, times, strict=True)
+def energy_mwh(offers: Iterable[Offer], day: Periods) -> float:
+    return float(sum(offer.volume_mw * day.hours[offer.period] for offer in offers))
+
+
+def offers_sheet(offers: Sequence[Offer], day: Periods, currency: str) -> Sheet:
+    """One row for each run of periods in which an offer stays the same."""
+    clock = [*clock_times(day), "24:00"]
+    extras = [key for key in ("replaces", "block") if any(getattr(o, key) for o in offers)]
+    decimals = max((len(short_number(o.volume_mw).partition(".")[2]) for o in offers), default=0)
+    rows = [
+        Row(
+            [
+                f"{clock[first.period]}–{clock[last.period + 1]}",
+                first.unit,
+                first.side,
+                number(first.volume_mw, decimals),
+                number(first.price, 2),
+                *(getattr(first, key) for key in extras),
+            ]
+        )
+        for first, last in _stretches(offers)
     ]
-    return [*marked, "24:00"]
+    figures = [Column("Volume", "MW"), Column("Price", f"{currency}/MWh")]
+    last_columns = text_columns(*(key.capitalize() for key in extras))
+    return Sheet([*text_columns("Time", "Unit", "Side"), *figures, *last_columns], rows, 2)
+
+
+def plan_sheet(schedule: pd.DataFrame, units: Iterable[str], day: Periods, currency: str) -> Sheet:
+    """Flows that are zero all day are left out."""
+    flows = {"sold_mw": "Sold", "demand_mw": "Demand"}
+    flows |= {f"{name}_heat_mw": name for name in units}
+    flows |= {"shortfall_mw": "Short", "surplus_mw": "Surplus"}
+    shown = [key for key in flows if schedule[key].abs().max() > NOISE_MW]
+    rows = [
+        Row(
+            [
+                time,
+                number(row["price"], 2),
+                *(number(row[key], 2) if abs(row[key]) > NOISE_MW else "·" for key in shown),
+                number(row["storage_mwh"], 1),
+            ]
+        )
+        for time, row in zip(clock_times(day), schedule.to_dict("records"), strict=True)
+    ]
+    columns = [Column("Price", f"{currency}/MWh"), *(Column(flows[key], "MW") for key in shown)]
+    return Sheet([*text_columns("Time"), *columns, Column("Store", "MWh")], rows)
 
 
 def _stretches(offers: Sequence[Offer]) -> list[tuple[Offer, Offer]]:

@@ -1,0 +1,40 @@
+"""How numbers, methods and times are written, in the terminal and on the page alike."""
+
+from typing import Any
+
+import pandas as pd
+
+from hurb_cli.series.periods import Periods, local_time
+
+
+def number(value: Any, decimals: int = 0, sign: str = "") -> str:
+    # Adding zero turns −0.0 into 0.0.
+    return "" if pd.isna(value) else f"{round(value, decimals) + 0.0:{sign},.{decimals}f}"
+
+
+def short_number(value: float) -> str:
+    """With the decimals that it needs, up to six."""
+    return number(value, 6).rstrip("0").rstrip(".")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def method_label(method: str) -> str:
+    return method.upper() if method == "hurb" or len(method) == 1 else method.replace("_", " ")
+
+
+def run_label(method: str, horizon_days: Any, with_horizon: bool) -> str:
+    shown = with_horizon and not pd.isna(horizon_days)
+    return method_label(method) + (f", {horizon_days} d" if shown else "")
+
+
+def clock_times(periods: Periods) -> list[str]:
+    """Each period's start. A time that the clock shows twice gets a or b."""
+    times = (local_time(start_s, periods.timezone) for start_s in periods.start_s.tolist())
+    return [
+        f"{time:%H:%M}"
+        + "ab"[time.fold] * (time.replace(fold=0).utcoffset() != time.replace(fold=1).utcoffset())
+        for time in times
+    ]

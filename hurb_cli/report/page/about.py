@@ -1,0 +1,78 @@
+"""What every page says of its run: the subject, the plant and the data."""
+
+from datetime import date
+
+from hurb_cli.plant.units import Chp, FollowingCost, PowerToHeat, Unit
+from hurb_cli.report.labels import counted, short_number
+from hurb_cli.report.page.run_file import RunFile, RunPlant, file_name
+from hurb_cli.report.sheet import Column, Row, Sheet, text_columns
+
+_TYPES = {"chp": "CHP", "boiler": "boiler", "power_to_heat": "power to heat", "solar": "solar"}
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def subject(run: RunFile) -> str:
+    options = run.options
+    if run.command == "study samples":
+        months = counted(len(options.samples), "month")
+        return f"Study of the demand of {options.month} against {months} of prices"
+    first, last = run.span
+    if run.command in ("bid", "dispatch"):
+        return f"{'Bid' if run.command == 'bid' else 'Plan'} for {first:%A} {long_date(first)}"
+    days = long_date(first) + f" to {long_date(last)}" * (first != last)
+    return f"{'Backtest' if run.command == 'backtest' else 'Study'}, {days}"
+
+
+def settings(run: RunFile) -> str:
+    horizons = run.options.horizons
+    days = f"horizons of {horizons[0]} to {horizons[-1]} days"
+    if len(horizons) == 1:
+        days = f"{horizons[0]}-day horizon"
+    return f"{days}, forecast {file_name(run.options.forecast)}, solver {run.solver.name}"
+
+
+def sources(run: RunFile) -> list[str]:
+    """One line for each series: its files, and who made them."""
+    files: dict[tuple[str, str], list[str]] = {}
+    for entry in run.inputs:
+        remarks = "; ".join(filter(None, ("synthetic" * entry.synthetic, entry.credit)))
+        files.setdefault((entry.series, remarks), []).append(file_name(entry.file))
+    return [
+        f"{series.capitalize() if '.' not in series else series.partition('.')[2]}: "
+        + ", ".join(names)
+        + f" ({remarks})" * bool(remarks)
+        for (series, remarks), names in files.items()
+    ]
+
+
+def units_sheet(plant: RunPlant) -> Sheet:
+    figures = [
+        Column("Heat", "MW"),
+        Column("Power", "MW"),
+        Column("Heat cost", f"{plant.currency}/MWh"),
+    ]
+    rows = [
+        Row([name, _TYPES[unit.type], _figure(unit.max_heat_mw), _power(unit), _cost(unit)])
+        for name, unit in plant.units.items()
+    ]
+    return Sheet([*text_columns("Unit", "Type"), *figures], rows)
+
+
+def _figure(value: float) -> str:
+    return short_number(round(value, 2))
+
+
+def _power(unit: Unit) -> str:
+    if isinstance(unit, PowerToHeat):
+        return _figure(-unit.max_heat_mw / unit.cop)
+    return _figure(unit.max_power_mw) if isinstance(unit, Chp) else ""
+
+
+def _cost(unit: Unit) -> str:
+    if not isinstance(cost := unit.heat_cost, FollowingCost):
+        return _figure(cost)
+    terms = (f"{factor:g} × {name}" for name, factor in cost.factors.items())
+    return " + ".join((_figure(cost.constant), *terms))

@@ -1,0 +1,92 @@
+"""What a page says first."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from hurb_cli.report.cost_tables import by_cost
+from hurb_cli.report.labels import method_label, number
+
+
+class Figure(NamedTuple):
+    value: str
+    unit: str
+    meaning: str
+
+
+class Answer(NamedTuple):
+    headline: str
+    detail: str
+    figures: Sequence[Figure]
+
+
+def best_runs(costs: pd.DataFrame) -> pd.DataFrame:
+    """Each method at its best horizon, cheapest first."""
+    return by_cost(costs.dropna(subset="horizon_days")).drop_duplicates("method")
+
+
+def cheapest(costs: pd.DataFrame, currency: str) -> Answer:
+    """From the rows of costs.csv for one load."""
+    best, *others = best_runs(costs).to_dict("records")
+    perfect, no_market = (
+        float(costs.loc[costs["method"] == name, "cost"].iloc[0])
+        for name in ("perfect", "no_market")
+    )
+    name, captured = method_label(best["method"]), number(best["captured_pct"], 1)
+    profit = no_market - best["cost"]
+    figures = [
+        Figure(number(best["cost"]), currency, f"cost of heat with {name}, net of power traded"),
+        Figure(
+            number(abs(profit)),
+            currency,
+            f"{'saved' if profit > -0.5 else 'lost'} against not trading",
+        ),
+        Figure(number(best["cost"] - perfect), currency, "above perfect information"),
+    ]
+    tied = [row for row in others if round(row["cost"] - best["cost"]) == 0]
+    if not captured:
+        headline = "There was no trading profit to earn"
+        detail = "Even with perfect information, trading would not have lowered the cost."
+        return Answer(headline, detail, figures)
+    figures.insert(0, Figure(captured, "%", "of the attainable profit captured"))
+    if tied:
+        headline = f"{joined([name, *(method_label(row['method']) for row in tied)])} tie for the least cost"
+    elif others:
+        lead = f"{number(others[0]['cost'] - best['cost'])} {currency}"
+        headline = f"{name} cost least, {lead} less than {method_label(others[0]['method'])}"
+    else:
+        headline = f"{name} captured {captured} % of the attainable profit"
+    sentences = [
+        f"Knowing every price in advance would have saved {number(no_market - perfect)} {currency} "
+        "against not trading: that is the attainable profit."
+    ]
+    if costs["horizon_days"].nunique() > 1:
+        sentences.append(
+            f"Each method counts at its best horizon, chosen with hindsight; {name} at "
+            f"{best['horizon_days']} d."
+        )
+    if others and not tied:
+        sentences += _how_sure(best, others[0], currency)
+    return Answer(headline, " ".join(sentences), figures)
+
+
+def joined(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def _how_sure(best: dict[Any, Any], second: dict[Any, Any], currency: str) -> list[str]:
+    """costs.csv has an interval only for a difference from HURB at the same horizon."""
+    if best["horizon_days"] != second["horizon_days"]:
+        return []
+    if best["method"] == "hurb":
+        low, high = second["vs_hurb_low"], second["vs_hurb_high"]
+    elif second["method"] == "hurb":
+        low, high = -best["vs_hurb_high"], -best["vs_hurb_low"]
+    else:
+        return []
+    if pd.isna(low):
+        return []
+    verdict = "so it is unlikely to be chance" if low > 0 else "so it could be chance"
+    span = f"{number(low, 0, '+')} to {number(high, 0, '+')} {currency}"
+    return [f"The lead's 95 % interval is {span}, {verdict}."]

@@ -1,0 +1,54 @@
+"""One look for each method and each unit, on every page."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hurb_cli.report.page.run_file import RunPlant
+
+INK = "#1b2430"
+GREY = "#8a939e"
+PALE = "#d3d8de"
+
+
+class Look(NamedTuple):
+    """The dashes and the symbol tell methods apart in a grey print too."""
+
+    colour: str
+    dash: str
+    symbol: str
+
+
+# The colours of Okabe and Ito, which colour-blind readers can tell apart, and Tol's wine.
+_METHODS = {
+    "hurb": Look("#0072b2", "solid", "circle"),
+    "a": Look("#e69f00", "8px,3px", "square"),
+    "b": Look("#009e73", "2px,2px", "diamond"),
+    "c": Look("#d55e00", "8px,3px,2px,3px", "triangle-up"),
+    "d": Look("#cc79a7", "14px,3px", "triangle-down"),
+    "e": Look("#56b4e9", "4px,3px", "x"),
+    "scenario": Look("#882255", "14px,3px,3px,3px", "star"),
+    "perfect": Look(INK, "solid", "circle"),
+    "no_market": Look(GREY, "solid", "circle"),
+}
+# A hue for each type of unit, from its darkest to its lightest.
+_UNIT_TYPES = {
+    "chp": ((74, 62, 142), (165, 156, 214)),
+    "power_to_heat": ((23, 110, 110), (143, 208, 200)),
+    "boiler": ((140, 109, 70), (217, 197, 165)),
+    "solar": ((240, 214, 66), (250, 240, 175)),
+}
+
+
+def look(method: str) -> Look:
+    return _METHODS.get(method, Look("#6b6b00", "1px,3px", "cross"))
+
+
+def unit_colours(plant: RunPlant) -> dict[str, str]:
+    """In the order in which heat is stacked: steady units first, those that trade on top."""
+    colours = {}
+    for kind in ("solar", "boiler", "power_to_heat", "chp"):
+        names = plant.named(kind)
+        shades = np.linspace(*_UNIT_TYPES[kind], len(names)).round().astype(int).tolist()
+        colours |= {name: "#" + bytes(rgb).hex() for name, rgb in zip(names, shades, strict=True)}
+    return colours

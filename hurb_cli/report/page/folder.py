@@ -1,0 +1,218 @@
+"""The tables of a results folder, checked against run.json and against each other."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, product
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+
+from hurb_cli.backtest.settings import Run
+from hurb_cli.backtest.tables import RUN_COLUMNS
+from hurb_cli.backtest.yardsticks import YARDSTICKS
+from hurb_cli.errors import InputError
+from hurb_cli.report.page.csv_file import Kind, read_csv
+from hurb_cli.report.page.run_file import CURE, RunFile
+from hurb_cli.series.periods import Periods, iso_time
+
+SAMPLE_COLUMNS = ["sample_file", "sample_month"]
+_SHARES = ("gap_pct", "captured_pct", "offer_hours_pct", "won_hours_pct")
+_FLOWS = ("price", "demand_mw", "storage_mwh", "sold_mw", "shortfall_mw", "surplus_mw", "cost")
+_PERIOD_MINUTES = (15, 30, 60)
+
+
+def _all(kind: Kind, *names: str) -> dict[str, Kind]:
+    return dict.fromkeys(names, kind)
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A table over time has a row for each period, in order, or else a `period` column."""
+
+    path: Path
+    run: RunFile
+
+    def lists(self, name: str) -> bool:
+        return f"{name}.csv" in self.run.files
+
+    @property
+    def runs(self) -> list[Run]:
+        options = self.run.options
+        runs = [Run(*one) for one in product(options.methods, options.horizons, options.loads)]
+        if self.run.command in ("bid", "dispatch"):
+            return runs
+        return runs + [Run(name, None, load) for name, load in product(YARDSTICKS, options.loads)]
+
+    @cached_property
+    def costs(self) -> pd.DataFrame:
+        kinds = _all("number", "cost", "shortfall_mwh", "surplus_mwh")
+        kinds |= _all("number or empty", *_SHARES, "vs_hurb", "vs_hurb_low", "vs_hurb_high")
+        for name, what in product(self.run.plant.named("chp"), ("offer", "won")):
+            kinds[f"{name}_{what}_hours_pct"] = "number or empty"
+        samples = 1
+        if self.run.command == "study samples":
+            kinds |= _all("name", *SAMPLE_COLUMNS)
+        table = self._table("costs", kinds)
+        if self.run.command == "study samples":
+            samples = max(1, table["sample_file"].nunique() * len(self.run.options.samples))
+            if len(table[SAMPLE_COLUMNS].drop_duplicates()) != samples:
+                self._refuse("costs", "its samples are not those of run.json")
+        counts = Counter(map(_run_of, table[RUN_COLUMNS].itertuples(index=False)))
+        for run in self.runs:
+            if counts[run] != samples:
+                self._refuse("costs", f"{_named(run)} has {counts[run]} rows, not {samples}")
+        self._check_shares(table)
+        order = {run: place for place, run in enumerate(self.runs)}
+        places = [order[_run_of(key)] for key in table[RUN_COLUMNS].itertuples(index=False)]
+        return table.iloc[np.argsort(places, kind="stable")]
+
+    @cached_property
+    def periods(self) -> Periods:
+        """Each day's periods are as long as most of those that the files have for it."""
+        name, table = self._timed
+        (first, last), zone = self.run.span, self.run.plant.timezone.key
+        days = Periods.of_days(first, [60] * ((last - first).days + 1), zone)
+        starts_s = np.unique(table["time"])
+        edges = np.searchsorted(starts_s, [*days.start_s[list(days.day_bounds[:-1])], days.end_s])
+        minutes = []
+        for day, (begin, end) in zip(days.days, pairwise(edges), strict=True):
+            steps = np.diff(starts_s[begin:end]) // 60
+            if not len(steps) or (step := int(np.median(steps))) not in _PERIOD_MINUTES:
+                self._refuse(name, f"periods of {day} are missing")
+            minutes.append(step)
+        return Periods.of_days(first, minutes, zone)
+
+    @cached_property
+    def schedules(self) -> dict[Run, pd.DataFrame]:
+        parts = self._by_run(self._timed[1])
+        schedules = {run: self._complete("schedule", parts[run], _named(run)) for run in self.runs}
+        for run, row in self._cost_rows():
+            costs = schedules[run]["cost"]
+            if abs(costs.sum() - row["cost"]) > 1 + 1e-6 * costs.abs().sum():
+                self._refuse(
+                    "schedule",
+                    f"{_named(run)} costs {costs.sum():,.2f}, but {row['cost']:,.2f} in costs.csv",
+                )
+        return schedules
+
+    @cached_property
+    def offers(self) -> dict[Run, pd.DataFrame]:
+        kinds = _all("number", "price", "volume_mw") | _all("name", "unit", "block", "replaces")
+        kinds |= {"time": "time", "side": "word"}
+        if self.run.command != "bid":
+            kinds["won"] = "flag"
+        table = self._table("offers", kinds)
+        self._only("offers", table["side"], ("sell", "buy"))
+        self._only("offers", table["unit"], self.run.plant.units)
+        self._only("offers", table["replaces"], ("", *self.run.plant.units))
+        offers = self._by_run(self._with_periods("offers", table))
+        hours = self.periods.hours
+        for run, row in self._cost_rows():
+            share_pct = 100 * hours[offers[run]["period"].unique()].sum() / hours.sum()
+            if abs(share_pct - row["offer_hours_pct"]) > 0.005:
+                self._refuse("offers", f"the offers of {_named(run)} do not match costs.csv")
+        return offers
+
+    @cached_property
+    def forecast(self) -> pd.DataFrame:
+        return self._complete("forecast", self._timed[1], "the forecast")
+
+    @cached_property
+    def iterations(self) -> list[pd.DataFrame]:
+        kinds = _all("number", "iteration", "demand_mw", "storage_mwh", *self._heat_columns)
+        table = self._table("iterations", kinds | {"removed": "name", "time": "time"})
+        self._only("iterations", table["removed"], ("", *self.run.plant.units))
+        return [
+            self._complete("iterations", table[table["iteration"] == i], f"iteration {i}")
+            for i in range(1 + len(self.run.plant.named("boiler", "solar")))
+        ]
+
+    @property
+    def _heat_columns(self) -> list[str]:
+        return [f"{name}_heat_mw" for name in self.run.plant.units]
+
+    @cached_property
+    def _timed(self) -> tuple[str, pd.DataFrame]:
+        """The table that has every period, and its name."""
+        if self.run.command == "bid":
+            name, kinds = "forecast", _all("number", "forecast", "low_5_pct", "high_95_pct")
+        else:
+            power = [f"{unit}_power_mw" for unit in self.run.plant.named("chp", "power_to_heat")]
+            name, kinds = "schedule", _all("number", *_FLOWS, *self._heat_columns, *power)
+            kinds["forecast"] = "number or empty"
+        return name, self._table(name, kinds | {"time": "time"})
+
+    def _table(self, name: str, kinds: Mapping[str, Kind]) -> pd.DataFrame:
+        first: dict[str, Kind] = {
+            "method": "word",
+            "horizon_days": "number or empty",
+            "load": "word",
+        }
+        table = read_csv(self.path / f"{name}.csv", {**first, **kinds})
+        self._only(name, table["horizon_days"].dropna(), self.run.options.horizons)
+        table = table.astype({"horizon_days": "Int64"})
+        for line, *key in table[RUN_COLUMNS].drop_duplicates().itertuples():
+            if (run := _run_of(key)) not in self.runs:
+                self._refuse(name, f"line {line} is of {_named(run)}, which run.json does not have")
+        return table
+
+    def _cost_rows(self) -> list[tuple[Run, dict[Any, Any]]]:
+        rows = self.costs.to_dict("records") if self.lists("costs") else []
+        return [(_run_of(row[key] for key in RUN_COLUMNS), row) for row in rows]
+
+    def _check_shares(self, costs: pd.DataFrame) -> None:
+        """The shares follow from the costs, so an edited or misread cell shows."""
+        keys = costs.columns.intersection(["load", *SAMPLE_COLUMNS]).tolist()
+        perfect, no_market = (
+            costs["cost"]
+            .where(costs["method"] == name)
+            .groupby([costs[k] for k in keys])
+            .transform("max")
+            for name in YARDSTICKS
+        )
+        for column, base, amount in (
+            ("gap_pct", perfect.abs(), costs["cost"] - perfect),
+            ("captured_pct", no_market - perfect, no_market - costs["cost"]),
+        ):
+            wrong = (costs[column] * base / 100 - amount).abs() > 1 + 1e-5 * base
+            if (wrong := wrong | (costs[column].isna() & (base > 1))).any():
+                self._refuse("costs", f"in line {wrong.idxmax()}, {column} does not fit the costs")
+
+    def _by_run(self, table: pd.DataFrame) -> dict[Run, pd.DataFrame]:
+        parts = {_run_of(key): rows for key, rows in table.groupby(RUN_COLUMNS, dropna=False)}
+        return {run: parts.get(run, table.iloc[:0]) for run in self.runs}
+
+    def _with_periods(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
+        period = pd.Index(self.periods.start_s).get_indexer(pd.Index(table["time"]))
+        if (period < 0).any():
+            self._refuse(name, f"the time in line {table.index[period.argmin()]} starts no period")
+        return table.assign(period=period)
+
+    def _complete(self, name: str, table: pd.DataFrame, subject: str) -> pd.DataFrame:
+        table = self._with_periods(name, table)
+        counts = np.bincount(table["period"], minlength=len(self.periods))
+        if (wrong := np.flatnonzero(counts != 1)).size:
+            time = iso_time(self.periods.start_s[wrong[0]], self.periods.timezone)
+            self._refuse(name, f"{subject} has {counts[wrong[0]]} rows for {time}, not one")
+        return table.set_index("period").sort_index()
+
+    def _only(self, name: str, cells: pd.Series, allowed: Iterable[object]) -> None:
+        if len(odd := cells[~cells.isin(list(allowed))]):
+            self._refuse(name, f"line {odd.index[0]} has the unknown {odd.name} '{odd.iloc[0]}'")
+
+    def _refuse(self, name: str, fault: str) -> NoReturn:
+        raise InputError(f"{self.path / name}.csv: {fault}. {CURE}")
+
+
+def _run_of(key: Iterable[Any]) -> Run:
+    method, horizon_days, load = key
+    return Run(method, None if pd.isna(horizon_days) else int(horizon_days), load)
+
+
+def _named(run: Run) -> str:
+    days = f"{run.horizon_days} days and " if run.horizon_days else ""
+    return f"{run.method} at {days}{run.load} load"
