@@ -12,7 +12,7 @@ def read_markup(name: str, text: str, encoding: str) -> Grid:
     """The rows of the page's tables, one below the other."""
     parser = _Rows(name)
     parser.feed(text)
-    parser.close()
+    # No close(): on a page that ends in unfinished tags it takes quadratic time.
     lines = np.arange(1, len(parser.rows) + 1)
     return Grid(name, padded(name, parser.rows), lines, f"an HTML table in {encoding}", "row")
 

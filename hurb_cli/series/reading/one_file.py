@@ -10,7 +10,7 @@ from hurb_cli.series.reading.grid import Grid, Log, quoted
 from hurb_cli.series.reading.loading import load_grids
 from hurb_cli.series.reading.long_form import wanted_rows
 from hurb_cli.series.reading.quantities import Request
-from hurb_cli.series.reading.rows import require_aligned
+from hurb_cli.series.reading.rows import require_aligned, require_own_dates
 from hurb_cli.series.reading.table import Column, Table, find_table, no_table
 from hurb_cli.series.reading.time_columns import TimeColumns, find_time_columns
 from hurb_cli.series.reading.timeline import Timeline, lay_out
@@ -41,6 +41,8 @@ def read_file(name: str, content: bytes, request: Request) -> Part:
     keep = wanted_rows(table, request, log)
     table, stamps = table.where(keep), stamps.where(keep)
     column = choose_column(table, where.every, request, log)
+    if source.time_column is None:
+        require_own_dates(table, table.columns[where.date], column)
     values = read_values(table, column, request, log)
     valued = ~np.isnan(values.written)
     times = read_times(table, where, stamps, valued, source, request.timezone, log)

@@ -16,7 +16,7 @@ _FORECAST = r"forecast|prognos|predict|vorhersage"
 _HEAT = r"heat|varme|wa(e)?rme|demand|behov|bedarf|forbrug|verbrauch|\b(load|last)\b|consum"
 _TEMPERATURE = r"temp|\bt2m\b"
 _SUN = r"irradia|radiation|stral|strahl|solar|\bsol(varme)?\b|\bghi\b"
-_FUEL = r"gas|co2|\beua\b|carbon|fuel|kvote"
+_FUEL = r"gas|(?<!t)co2|\beua\b|carbon|fuel|kvote"
 _WEATHER = rf"{_TEMPERATURE}|wind|vind|humid"
 
 

@@ -8,7 +8,9 @@ from hurb_cli.arrays import Bools
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
 from hurb_cli.series.reading.grid import Log, quoted
+from hurb_cli.series.reading.numbers import is_number
 from hurb_cli.series.reading.shapes import by_shape
+from hurb_cli.series.reading.stamps import is_date
 from hurb_cli.series.reading.table import Column, Table
 
 
@@ -39,8 +41,22 @@ def excuse_undated(table: Table, dated: Bools, time: Column, log: Log) -> None:
         )
 
 
+def require_own_dates(table: Table, date: Column, values: Column) -> None:
+    """Of two tables side by side, one's values must not be paired with the other's dates."""
+    left = [c for c in table.columns[: values.number] if c.mostly(is_date)]
+    if not left or left[-1].number == date.number or left[-1].sample == date.sample:
+        return
+    first, last = sorted((left[-1].number, date.number))
+    if any(column.mostly(is_number) for column in table.columns[first : last - 1]):
+        raise InputError(
+            f"{table.grid.name}: columns {first} and {last} hold different dates, as two tables "
+            f"side by side would. Keep only the table with {values.title}, or name its dates "
+            "with the key `time_column`."
+        )
+
+
 def require_aligned(table: Table) -> None:
-    """Refuse rows that have been split once too often, as 12,5 is in a file of commas."""
+    """Refuse rows that have been cut short, or split once too often as 12,5 is among commas."""
     grid = table.grid
     if grid.widths is None:
         return
@@ -55,9 +71,15 @@ def require_aligned(table: Table) -> None:
         for column in table.columns[last_named:]:
             for group in by_shape(column.cells):
                 astray[group.rows] |= group.shape.startswith("0")
+    last = table.columns[usual - 1]
+    if last.mostly(is_number) and last.cells.filled[widths >= usual].all():
+        # A short row has lost a cell, or its end, and nothing tells which.
+        for row in np.flatnonzero(widths < usual).tolist():
+            astray[row] |= any(is_number(column.cells[row]) for column in table.columns[1:])
     if astray.any():
         raise InputError(
-            f"{table.place(astray.argmax())}: its cells do not line up with the header. If a "
+            f"{table.place(astray.argmax())}: its cells do not line up with the header. "
+            "Give it a cell for each column. If a "
             f"number or a text holds the separator {grid.separator!r}, put it in quotation marks, "
             "or save the file with semicolons."
         )

@@ -10,7 +10,8 @@ _LETTERS = str.maketrans(
 )
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?<!k)(?=[A-Z])|(?<=k)(?=[A-VX-Z])|(?<=[a-z])(?=kW)")
 _GLUED = re.compile(
-    r"(price|pris|preis|hour|time|date|demand|heat|varme|forbrug|behov|load|imbalance)"
+    r"(price|pris|preis|hour|time|date|demand|heat|varme|forbrug|behov|load|effekt|imbalance"
+    r"|dkk|eur|sek|nok)"
     r"(?=(dkk|eur|sek|nok|utc|cet|dk\d?|[km]wh?|gj|area)\b)"
 )
 _LONGEST = 300
@@ -25,6 +26,8 @@ def fold(text: str) -> str:
         for letter in unicodedata.normalize("NFKD", spaced).translate(_LETTERS)
         if not unicodedata.combining(letter)
     )
+    plain = re.sub(r"(k)ilowatts?|(m)egawatts?", r"\1\2w", plain)
+    plain = re.sub(r"(?<=[km]w)[- _]?(hours?|timer?|stunden?)\b", "h", plain)
     return _GLUED.sub(r"\1 ", " ".join(re.findall(r"[^\W_]+", plain)))
 
 
@@ -51,5 +54,5 @@ AREA = r"\barea\b|omrade|omraade|gebiet|bidding zone|gebotszone|\bbzn\b|map code
 MEASURE = r"\b([kmg]?wh?|gj|per|pr)\b|pri[cs]|preis"
 COUNTER = (
     r"^(id|no|nr|index|row|unnamed \d+|sequence|year|yr|aa?r|jahr|month|mo|maa?ned|monat|week|uge"
-    r"|minute?|min)( utc)?$"
+    r"|minute?|min)( utc)?$|\bid$"
 )

@@ -20,6 +20,7 @@ _OFFSET = r"(?:utc|gmt) ?([-+−]) ?(\d\d?)(?::?([0-5]\d))?"
 _REGION = r"\b(?:Europe|America|Asia|Africa|Australia|Atlantic|Pacific)/[A-Za-z_]+"
 # Exchanges write CET all year and mean the clock on the wall.
 _NAMED = {
+    r"\b(normaltid|vintertid|normalzeit|winterzeit)\b": "UTC+1",
     r"\b(ces?t|mes?z)\b": "Europe/Brussels",
     r"\bees?t\b": "Europe/Helsinki",
     r"\b(utc|gmt)\b": "UTC",
