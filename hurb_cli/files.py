@@ -26,7 +26,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
             finished.replace(path)
     except OSError as error:
         raise HurbError(
-            f"{path}: cannot be written ({error.strerror}). Free some space or choose another place."
+            f"{path}: cannot be written ({error.strerror}). Free space or choose another place."
         ) from error
     finally:
         for leftover in drafts.values():

@@ -119,9 +119,9 @@ def prepared_solver(
     if solver != "dp" and run_days >= _LONG_RUN_DAYS:
         execution.announce("This plant suits --solver dp, which is exact and usually much faster.")
     if solver == "dp" or len(problem.hours) > LONG_PERIODS:
-        with execution.progress("Loading the exact solver (its first use compiles it)", 0):
-            with suppress(InfeasibleError):
-                Solver.named("dp").without_market(problem.days(0, 1))
+        stage = execution.progress("Loading the exact solver (its first use compiles it)", 0)
+        with stage, suppress(InfeasibleError):
+            Solver.named("dp").without_market(problem.days(0, 1))
     return solver
 
 
@@ -183,7 +183,7 @@ def _covered_days(inputs: Inputs, forecaster: Forecaster) -> tuple[date, date]:
             return first, last
     raise InputError(
         f"{inputs.prices.name} and {inputs.demand.name} share no whole day with "
-        f"{forecaster.history_days()} days of prices before it. `hurb check` shows what each covers."
+        f"{forecaster.history_days()} days of prices before it. See what `hurb check` says."
     )
 
 

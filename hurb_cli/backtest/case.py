@@ -23,6 +23,18 @@ from hurb_cli.series.series import Series
 _ANY_PRICE = -100_000.0
 
 
+def market_minutes(plant: Plant, prices: Series, day: date) -> int:
+    """The length of the day's periods: that of its prices, or else of the latest before it."""
+    if plant.market.period_minutes:
+        return plant.market.period_minutes
+    start_s, end_s = (midnight_s(day + timedelta(d), plant.timezone) for d in (0, 1))
+    lengths_s = prices.between(start_s, end_s).length_s
+    if not len(lengths_s):
+        lengths_s = prices.before(start_s).length_s[-1:]
+    shortest = int(lengths_s.min(initial=3600)) // 60
+    return 60 if shortest >= 60 else 30 if shortest >= 30 else 15
+
+
 @dataclass(frozen=True, eq=False)
 class Case:
     plant: Plant
@@ -51,19 +63,8 @@ class Case:
             self._fleets[load] = fleet_of(self.plant, load)
         return self._fleets[load]
 
-    def minutes(self, day: date) -> int:
-        """The length of the day's periods: that of its prices, or else of the latest before it."""
-        if self.plant.market.period_minutes:
-            return self.plant.market.period_minutes
-        start_s, end_s = (midnight_s(day + timedelta(d), self.plant.timezone) for d in (0, 1))
-        lengths_s = self.prices.between(start_s, end_s).length_s
-        if not len(lengths_s):
-            lengths_s = self.prices.before(start_s).length_s[-1:]
-        shortest = int(lengths_s.min(initial=3600)) // 60
-        return 60 if shortest >= 60 else 30 if shortest >= 30 else 15
-
     def periods(self) -> Periods:
-        minutes = [self.minutes(day) for day in self.days]
+        minutes = [market_minutes(self.plant, self.prices, day) for day in self.days]
         return Periods.of_days(self.first_day, minutes, self.plant.timezone)
 
     def window_days(self, day: date, horizon_days: int) -> int:
@@ -72,7 +73,9 @@ class Case:
         return min(max(horizon_days, needed), (self.last_day - day).days + 1)
 
     def window(self, day: date, horizon_days: int) -> Periods:
-        minutes = [self.minutes(day)] * self.window_days(day, horizon_days)
+        minutes = [market_minutes(self.plant, self.prices, day)] * self.window_days(
+            day, horizon_days
+        )
         return Periods.of_days(day, minutes, self.plant.timezone)
 
     def terms(self, day: date) -> Terms:

@@ -56,7 +56,7 @@ class Window:
         return replace(self, periods=periods, problem=problem)
 
     def bid(self, method: str, state: State, solve: Solver) -> list[Offer]:
-        offers = METHODS[method](self._from(state), self.forecast, solve, self.terms)
+        offers = METHODS[method](self.problem_from(state), self.forecast, solve, self.terms)
         return sorted(offers, key=lambda offer: offer.period)
 
     def dispatch(
@@ -64,7 +64,9 @@ class Window:
     ) -> Outcome:
         """Clear the offers at the day's real prices, and run what was won at least cost."""
         today, forecast = self.problem.first_day, self.problem.price
-        problem = self._from(state).at_prices(np.concatenate((price, forecast[today.stop :])))
+        problem = self.problem_from(state).at_prices(
+            np.concatenate((price, forecast[today.stop :]))
+        )
         won = clear(offers, price)
         sold_mw, bought_mw = traded_mw(offers, won, len(price))
         plan = solve.delivering(problem, sold_mw, bought_mw, days=1)
@@ -90,5 +92,5 @@ class Window:
     def _safe_level_mwh(self) -> float:
         return safe_level_mwh(self.problem)
 
-    def _from(self, state: State) -> Problem:
+    def problem_from(self, state: State) -> Problem:
         return with_reserve(replace(self.problem, start=state), self._safe_level_mwh)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from hurb_cli.backtest.case import market_minutes
 from hurb_cli.backtest.parallel import Piece, Tick, run_pieces
 from hurb_cli.backtest.workers import usable_cores
 from hurb_cli.forecast.forecast import Forecaster
@@ -56,6 +57,4 @@ def _run(
 def _market_day(prices: Series, plant: Plant, day: date) -> Periods:
     span_s = midnight_s(day, plant.timezone), midnight_s(day + timedelta(1), plant.timezone)
     prices.require(*span_s, plant.timezone)
-    shortest = prices.between(*span_s).length_s.min() // 60
-    minutes = plant.market.period_minutes or next((m for m in (15, 30) if shortest <= m), 60)
-    return Periods.of_days(day, [minutes], plant.timezone)
+    return Periods.of_days(day, [market_minutes(plant, prices, day)], plant.timezone)

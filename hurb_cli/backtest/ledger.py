@@ -28,12 +28,13 @@ class Record(TypedDict):
 
     costs: Floats
     """One for each day of a method; a yardstick has just its total."""
+    levels_mwh: Floats
+    """The store's level after each entry of `costs`."""
     offer_hours: Floats
     """For each unit, and last for the plant."""
     won_hours: Floats
     shortfall_mwh: float
     surplus_mwh: float
-    final_level_mwh: float
     solver_stats: tuple[int, int, float]
     schedule: Floats | None
     offers: list[tuple[int, str, str, float, float, bool, str, str]]
@@ -45,8 +46,9 @@ class Ledger:
         self._column = {name: u for u, name in enumerate(fleet.names)}
         self._periods = 0
         self._costs: list[float] = []
+        self._levels_mwh: list[float] = []
         self._offer_hours, self._won_hours = np.zeros((2, len(fleet.names) + 1))
-        self._shortfall_mwh = self._surplus_mwh = self._level_mwh = 0.0
+        self._shortfall_mwh = self._surplus_mwh = 0.0
         self._detailed = detailed
         self._schedule: list[Floats] = []
         self._offers: list[tuple[int, str, str, float, float, bool, str, str]] = []
@@ -61,7 +63,7 @@ class Ledger:
         self._costs.append(float(settlement.cost.sum()))
         self._shortfall_mwh += float(settlement.shortfall_mw @ hours)
         self._surplus_mwh += float(settlement.surplus_mw @ hours)
-        self._level_mwh = float(plan.level_mwh[-1])
+        self._levels_mwh.append(float(plan.level_mwh[-1]))
         cells = np.array([(o.period, self._column[o.unit]) for o in offers], dtype=int).reshape(
             -1, 2
         )
@@ -95,11 +97,11 @@ class Ledger:
     def close(self, stats: SolverStats) -> Record:
         return Record(
             costs=np.array(self._costs),
+            levels_mwh=np.array(self._levels_mwh),
             offer_hours=self._offer_hours,
             won_hours=self._won_hours,
             shortfall_mwh=self._shortfall_mwh,
             surplus_mwh=self._surplus_mwh,
-            final_level_mwh=self._level_mwh,
             solver_stats=astuple(stats),
             schedule=np.concatenate(self._schedule) if self._detailed else None,
             offers=self._offers,

@@ -54,9 +54,11 @@ class Account:
     def read(self, inputs: Inputs, from_s: int, to_s: int, forecaster: Forecaster) -> None:
         """Enter the files behind a run over that span, and what is doubtful in them."""
         for key, source in inputs.sources.items():
-            self._files(key, inputs.readings[key].sha256, source.synthetic, source.credit)
+            reading = inputs.readings[key]
+            about = {"synthetic": source.synthetic, "credit": source.credit}
+            self._files(key, reading.sha256, **about, read_as=list(reading.notes))
         if isinstance(forecaster, FileForecaster):
-            self._files("forecast", forecaster.sha256, forecaster.synthetic, None)
+            self._files("forecast", forecaster.sha256, synthetic=forecaster.synthetic, credit=None)
             self.note(*forecaster.warnings)
         if (synthetic := inputs.synthetic_note()) and not self.run["synthetic_note"]:
             self.run["synthetic_note"] = synthetic
@@ -87,12 +89,8 @@ class Account:
             tables = {name: table.assign(data="synthetic") for name, table in tables.items()}
         return Results(tables, {**self.run, "solver": solver})
 
-    def _files(
-        self, key: str, sha256: Mapping[str, str], synthetic: bool, credit: str | None
-    ) -> None:
+    def _files(self, key: str, sha256: Mapping[str, str], **about: object) -> None:
         for file, digest in sha256.items():
-            entry = {"series": key, "file": file, "sha256": digest}
-            if (full := {**entry, "synthetic": synthetic, "credit": credit}) not in self.run[
-                "inputs"
-            ]:
-                self.run["inputs"].append(full)
+            entry = {"series": key, "file": file, "sha256": digest, **about}
+            if entry not in self.run["inputs"]:
+                self.run["inputs"].append(entry)

@@ -27,6 +27,7 @@ from hurb_cli.planning.state_file import state_as_json
 from hurb_cli.series.periods import Periods
 
 ONE_RUN = Settings(methods=("hurb",))
+_QUARTER_HOURS_FROM = date(2025, 10, 1)
 
 
 @dataclass(frozen=True)
@@ -141,6 +142,13 @@ class _Morning:
         raise_faults(f"{inputs.config} with {inputs.demand.name}", faults)
         self.account.read(inputs, int(periods.start_s[0]), periods.end_s, forecaster)
         self.account.note(*forecast.notes)
+        minutes = int(periods.length_s[0]) // 60
+        self.account.run |= {"day": str(day), "period_minutes": minutes}
+        if day >= _QUARTER_HOURS_FROM and minutes == 60 and not inputs.plant.market.period_minutes:
+            self.account.note(
+                "The prices are hourly, so the offers are too. The market trades quarter-hours: "
+                "use its prices, or set market.period_minutes."
+            )
         self.account.solver = chosen_solver(settings.solver, self.window.problem)
         self.solve = Solver.named(self.account.solver)
 

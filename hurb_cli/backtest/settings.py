@@ -12,7 +12,6 @@ from hurb_cli.bidding.methods import METHODS, PAPER
 from hurb_cli.errors import raise_faults
 from hurb_cli.planning.solver import BACKENDS
 from hurb_cli.plant.plant import Load, Plant
-from hurb_cli.plant.units import Chp
 
 MAX_HORIZON_DAYS = 366
 
@@ -51,12 +50,9 @@ class Settings:
         ]
         if not self.horizons or not all(1 <= days <= MAX_HORIZON_DAYS for days in self.horizons):
             faults.append(f"--horizon takes 1 to {MAX_HORIZON_DAYS} days.")
-        faults += [
-            f"partial load needs a min_power_mw for {name}. Add it, or use --load full."
-            for name, unit in plant.units.items()
-            if "partial" in loads and isinstance(unit, Chp) and unit.min_power_mw is None
-        ]
         raise_faults("options", faults)
+        for load in loads:
+            plant.with_load(load)
         methods, horizons = tuple(dict.fromkeys(self.methods)), tuple(sorted(set(self.horizons)))
         return replace(self, methods=methods, horizons=horizons, loads=loads)
 

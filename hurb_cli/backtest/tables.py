@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from hurb_cli.backtest.bootstrap import interval_95
+from hurb_cli.backtest.bootstrap import interval_95, net_of_carried_heat
 from hurb_cli.backtest.ledger import SCHEDULE_COLUMNS, Record
 from hurb_cli.backtest.settings import Run
 from hurb_cli.planning.problem import Fleet
@@ -39,7 +39,7 @@ def costs_table(records: Records, fleet: Fleet, periods: Periods, seed: int | No
             "offer_hours_pct": record["offer_hours"][-1] * to_pct,
             "won_hours_pct": record["won_hours"][-1] * to_pct,
             "shortfall_mwh": record["shortfall_mwh"],
-            "final_level_mwh": record["final_level_mwh"],
+            "final_level_mwh": record["levels_mwh"][-1],
             "surplus_mwh": record["surplus_mwh"],
             **_against_hurb(records, run, seed),
         }
@@ -57,7 +57,8 @@ def _against_hurb(records: Records, run: Run, seed: int | None) -> dict[str, flo
         daily = records[run]["costs"] - hurb["costs"]
         total = float(daily.sum())
         if seed is not None:
-            low, high = interval_95(daily, seed)
+            ahead_mwh = records[run]["levels_mwh"] - hurb["levels_mwh"]
+            low, high = interval_95(net_of_carried_heat(daily, ahead_mwh), seed)
     return {"vs_hurb": total, "vs_hurb_low": low, "vs_hurb_high": high}
 
 

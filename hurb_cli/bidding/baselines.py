@@ -59,7 +59,7 @@ def at_break_even(problem: Problem, forecast: Forecast, solve: Solver, terms: Te
 
     On a day that the store covers alone, that is the cheapest boiler.
     """
-    used = (solve.without_market(problem, days=1).heat_mw > TOLERANCE).any(0)
+    used = solve.without_market(problem, days=1).heat_mw.max(0) > TOLERANCE
     boilers = boilers_by_falling_cost(problem)
     boiler = next((boiler for boiler in boilers if used[boiler]), boilers[-1])
     fleet, price = problem.fleet, break_even_prices(problem, boiler)

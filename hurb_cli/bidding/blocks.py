@@ -64,7 +64,7 @@ def block_offers(
         engine = _engine(problem, unit, added_mw, prices, last.on[:, unit])
         paths = forecast.paths(PATH_COUNT)[:, problem.first_day]
         for number, block in enumerate(_best_blocks(engine, paths), start=1):
-            used = added_mw[:, block.first : block.end].any(1)
+            used = added_mw[:, block.first : block.end].sum(1)
             replaces = " + ".join(fleet.names[b] for b, u in zip(boilers, used, strict=True) if u)
             offers += [
                 Offer(t, name, "sell", block.price, block.volume_mw, f"{name}-{number}", replaces)

@@ -27,9 +27,9 @@ def hurb(problem: Problem, forecast: Forecast, solve: Solver, terms: Terms) -> l
     power_mw = np.array([first_day_power_mw(problem, p.heat_mw, terms.lot_mw) for p in plans])
     prices = np.array([break_even_prices(problem, boiler) for boiler in boilers])
 
-    offers, power_mw = block_offers(problem, forecast, terms, boilers, power_mw, plans[-1])
-    power_mw = share_room(problem, terms.lot_mw, power_mw, prices)
-    added_mw = np.diff(power_mw, axis=0, prepend=0)
+    offers, single_mw = block_offers(problem, forecast, terms, boilers, power_mw, plans[-1])
+    single_mw = share_room(problem, terms.lot_mw, single_mw, prices, (power_mw - single_mw)[-1])
+    added_mw = np.diff(single_mw, axis=0, prepend=0)
     for boiler, volume_mw, price in zip(boilers, added_mw, prices, strict=True):
         offers += period_offers(fleet, volume_mw, price, replaces=fleet.names[boiler])
     return offers

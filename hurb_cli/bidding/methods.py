@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from hurb_cli.bidding import baselines
 from hurb_cli.bidding.hurb import hurb
+from hurb_cli.bidding.scenario.method import scenario
 from hurb_cli.forecast.forecast import Forecast
 from hurb_cli.market.offers import Offer
 from hurb_cli.market.terms import Terms
@@ -20,6 +21,7 @@ METHODS: dict[str, Method] = {
     "c": baselines.at_forecast,
     "d": baselines.sampled_curve,
     "e": baselines.at_break_even,
+    "scenario": scenario,
 }
 PAPER = ("hurb", "a", "b", "c", "d", "e")
 STARTS_FROM_HURB = ("hurb", "scenario")

@@ -6,7 +6,7 @@ from hurb_cli.arrays import Floats
 from hurb_cli.market.offers import Offer, Side, to_tick
 from hurb_cli.planning.problem import Fleet, Problem
 
-_NOISE_MW = 1e-7
+_NOISE_MW = 1e-9
 
 
 def in_lots(power_mw: Floats, lot_mw: float) -> Floats:

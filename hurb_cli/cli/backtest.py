@@ -56,7 +56,7 @@ def backtest(
       hurb backtest --from 2024-01-01 --to 2024-03-31 --method hurb,scenario \\
         --forecast lear --prices prices.csv --demand demand.csv
     """
-    span = resolve_span(year, first, last) or (None, None)
+    first, last = resolve_span(year, first, last) or (None, None)
 
     from hurb_cli.backtest.backtest import backtest as run_backtest
     from hurb_cli.inputs import load_inputs
@@ -64,7 +64,7 @@ def backtest(
     from hurb_cli.report.result_files import results_json, table_csv
 
     settings, execution = take_settings(args), long_run("backtest", out, jobs, scheduler)
-    results = run_backtest(load_inputs(**args), *span, settings, execution)
+    results = run_backtest(load_inputs(**args), first, last, settings, execution)
     save(results, out, report)
     if output_format == "table":
         print_costs(results)

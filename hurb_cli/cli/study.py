@@ -81,13 +81,13 @@ def one_period(
       hurb study year --year 2016 --report
       hurb study year --year 2016 --method hurb,b --horizon 1,3,7 --load full
     """
-    span = resolve_span(year, first, last) or (None, None)
+    first, last = resolve_span(year, first, last) or (None, None)
 
     from hurb_cli.backtest.studies import study_year
     from hurb_cli.inputs import load_inputs
 
     settings, execution = take_settings(args), long_run("study year", out, jobs, scheduler)
-    results = study_year(load_inputs(**args), *span, settings, execution, schedules)
+    results = study_year(load_inputs(**args), first, last, settings, execution, schedules)
     _finish(results, out, report, output_format)
 
 

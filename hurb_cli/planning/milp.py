@@ -32,7 +32,7 @@ class _Model:
 
     def variable(self, low: float, high: float | None, whole: bool = False) -> Variable:
         kind = pulp.LpInteger if whole else pulp.LpContinuous
-        variable = pulp.LpVariable(f"x{len(self.costs):07}", low, high, kind)
+        variable = self.lp.add_variable(f"x{len(self.costs):07}", low, high, kind)
         self.costs[variable] = 0.0
         return variable
 
@@ -271,13 +271,20 @@ def _read_plan(
     on = np.zeros(heat_mw.shape, dtype=bool)
     for supply in supplies:
         total_mw = np.array([value[variable] * factor for variable, factor in supply.heat])
+        if not supply.running:
+            heat_mw[:, supply.units[0]] = total_mw
+            continue
+        # Noise must not take an engine past a limit, where its offer could not be delivered.
+        fleet, unit = problem.fleet, supply.units[0]
+        running = np.rint([value[count] for count in supply.running])
+        total_mw = total_mw.clip(
+            running * fleet.min_running_mw[unit], running * fleet.rated_mw[unit]
+        )
         if len(supply.units) > 1:
             heat_mw[:, supply.units] = share_out(problem, supply.units, total_mw)
             on[:, supply.units] = heat_mw[:, supply.units] > 0
-            continue
-        heat_mw[:, supply.units[0]] = total_mw
-        if supply.running:
-            on[:, supply.units[0]] = [value[count] > 0.5 for count in supply.running]
+        else:
+            heat_mw[:, unit], on[:, unit] = total_mw, running > 0
     objective = sum(value[variable] * cost for variable, cost in model.costs.items())
     level_mwh = np.array([value[level] for level in levels])
     return Plan(heat_mw, on, level_mwh, float(objective), outcome.proven_gap)

@@ -30,7 +30,8 @@ class Outcome(NamedTuple):
 def run_cbc(executable: str, model: Path, node_limit: int) -> Outcome:
     status_file, values_file = model.with_suffix(".txt"), model.with_suffix(".bin")
     command = [executable, model.name, "-ratio", "0", "-allow", str(ABSOLUTE_GAP)]
-    command += ["-maxNodes", str(node_limit), *CBC_OPTIONS, "-solve"]
+    # Preprocessing costs these models more time than it saves.
+    command += ["-maxNodes", str(node_limit), "-preprocess", "off", "-solve"]
     # The text file has eight digits, too few to carry a full store from one solve to the next.
     command += ["-solution", status_file.name, "-saveSolution", values_file.name]
     try:
@@ -60,9 +61,6 @@ def run_cbc(executable: str, model: Path, node_limit: int) -> Outcome:
     if cut_short and (stopped or "Result - Optimal" not in log):
         gap = max(float(cut_short[-1][0]) - float(cut_short[-1][1]), ABSOLUTE_GAP)
     return Outcome(_saved_columns(values_file), gap)
-
-
-CBC_OPTIONS: list[str] = []
 
 
 def _saved_columns(path: Path) -> Floats:

@@ -68,11 +68,12 @@ class _Programme:
         except MemoryError:
             reason = f"its cost-to-go has more than {recursion.MAX_ROWS:,} pieces in one day"
             raise OutOfScopeError.because(reason) from None
-        *start, offset = recursion.normalised_start(rows, cuts, len(self.graph.running))
+        states = len(self.graph.running)
+        start_rows, start_cuts, offset = recursion.normalised_start(rows, cuts, states)
         while self.memo and self.memo_bytes + rows.nbytes > MEMO_BYTES:
             old_key, old = self.memo.popitem(last=False)
             self.memo_bytes -= old.rows.nbytes + len(old_key[0])
-        day = self.memo[key] = _Day(rows, cuts, _to_go(*start), offset)
+        day = self.memo[key] = _Day(rows, cuts, _to_go(start_rows, start_cuts), offset)
         self.memo_bytes += rows.nbytes + len(key[0])
         return day
 
@@ -94,15 +95,16 @@ class _Programme:
         level_mwh, parts = float(problem.start.level_mwh), []
         for d, step in enumerate(steps[: -days - 1 : -1]):
             day = self.day(*step) if d else day
-            *part, state, to_go = recursion.forward(
+            heat_mw, on, levels_mwh, state, to_go = recursion.forward(
                 step[0], *self.fixed, day.rows, day.cuts, level_mwh, state
             )
             if to_go == np.inf:
                 raise InfeasibleError("no plan can meet the heat demand within the plant's limits")
             objective += 0.0 if d else to_go
-            level_mwh = float(part[2][-1])
-            parts.append(part)
-        heat_mw, on, levels_mwh = parts[0] if days == 1 else map(np.concatenate, zip(*parts))
+            level_mwh = float(levels_mwh[-1])
+            parts.append((heat_mw, on, levels_mwh))
+        if days > 1:
+            heat_mw, on, levels_mwh = map(np.concatenate, zip(*parts, strict=True))
         return Plan(heat_mw, on, levels_mwh, objective)
 
 

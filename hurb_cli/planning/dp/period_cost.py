@@ -8,7 +8,7 @@ import numpy as np
 
 from hurb_cli.arrays import Floats, Ints
 from hurb_cli.planning.dp import simplex
-from hurb_cli.planning.dp.compiled import compiled
+from hurb_cli.planning.dp.compiled import compiled, compiled_leaf
 from hurb_cli.planning.dp.layout import (
     BOUGHT,
     DEMAND,
@@ -30,7 +30,7 @@ TOTAL, COST = -2, -1
 _SAME_MW = 1e-8
 
 
-@compiled
+@compiled_leaf
 def on_off_choices(period: Floats, units: Floats, choices: Ints) -> int:
     """Fill `choices` with the sets of memoryless engines that can be on, as bit masks.
 
@@ -54,7 +54,7 @@ def on_off_choices(period: Floats, units: Floats, choices: Ints) -> int:
     return count
 
 
-@compiled
+@compiled_leaf
 def _alike(period: Floats, units: Floats, a: int, b: int) -> bool:
     same = True
     for column in range(units.shape[1]):
@@ -99,7 +99,7 @@ def corners(period: Floats, units: Floats, running: int) -> Floats:
     return found
 
 
-@compiled
+@compiled_leaf
 def _room(period: Floats, units: Floats, heat: Floats) -> tuple[float, float, float, float]:
     """What the connections still allow, in MW; negative where `heat` breaks a limit.
 

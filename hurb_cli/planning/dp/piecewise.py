@@ -8,12 +8,18 @@ points, which arise where a plan fits the store exactly. Where rows meet, the lo
 import numpy as np
 
 from hurb_cli.arrays import Floats
-from hurb_cli.planning.dp.compiled import compiled
+from hurb_cli.planning.dp.compiled import compiled, compiled_leaf
 
 LEFT, RIGHT, SLOPE, INTERCEPT = range(4)
 # Both only absorb floating-point noise: a hundredth of a watt-hour, a millionth of a krone.
 SAME_MWH = 1e-8
 SAME_COST = 1e-6
+
+
+@compiled_leaf
+def _zero() -> int:
+    """A literal 0 has a type of its own, for which numba would compile each callee again."""
+    return int(np.int64(0))
 
 
 @compiled
@@ -22,7 +28,7 @@ def nowhere() -> Floats:
     return np.empty((0, 4))
 
 
-@compiled
+@compiled_leaf
 def _put(rows: Floats, n: int, left: float, right: float, slope: float, intercept: float) -> int:
     rows[n, LEFT], rows[n, RIGHT], rows[n, SLOPE], rows[n, INTERCEPT] = (
         left,
@@ -33,7 +39,7 @@ def _put(rows: Floats, n: int, left: float, right: float, slope: float, intercep
     return n + 1
 
 
-@compiled
+@compiled_leaf
 def _extend(rows: Floats, n: int, left: float, right: float, slope: float, intercept: float) -> int:
     """Append a proper piece, joined to the last one if it continues it."""
     if right - left <= SAME_MWH:
@@ -49,7 +55,7 @@ def _extend(rows: Floats, n: int, left: float, right: float, slope: float, inter
     return _put(rows, n, left, right, slope, intercept)
 
 
-@compiled
+@compiled_leaf
 def _proper_count(f: Floats) -> int:
     n = len(f)
     while n > 0 and f[n - 1, RIGHT] == f[n - 1, LEFT]:
@@ -57,7 +63,7 @@ def _proper_count(f: Floats) -> int:
     return n
 
 
-@compiled
+@compiled_leaf
 def _sort_by_left(rows: Floats, n: int) -> None:
     """Insertion sort, as the rows are nearly in order."""
     for i in range(1, n):
@@ -68,7 +74,7 @@ def _sort_by_left(rows: Floats, n: int) -> None:
             j -= 1
 
 
-@compiled
+@compiled_leaf
 def _add_points(out: Floats, proper: int, points: Floats) -> int:
     """Append the points that lie below the proper pieces of `out` and below each other."""
     _sort_by_left(points, len(points))
@@ -100,7 +106,7 @@ def lower_envelope(f: Floats, g: Floats) -> Floats:
         return f
     nf, ng = _proper_count(f), _proper_count(g)
     out = np.empty((4 * (len(f) + len(g)), 4))
-    n = i = j = np.int64(0)
+    n = i = j = _zero()
     x = -np.inf
     while i < nf or j < ng:
         f_from = max(f[i, LEFT], x) if i < nf else np.inf
@@ -131,13 +137,13 @@ def lower_envelope(f: Floats, g: Floats) -> Floats:
             j += 1
     if nf < len(f) or ng < len(g):
         points = np.empty((len(f) - nf + len(g) - ng, 4))
-        copy_rows(f[nf:], points, np.int64(0))
+        copy_rows(f[nf:], points, _zero())
         copy_rows(g[ng:], points, len(f) - nf)
         n = _add_points(out, n, points)
     return out[:n]
 
 
-@compiled
+@compiled_leaf
 def copy_rows(source: Floats, target: Floats, at: int) -> None:
     """A loop compiles in a fraction of the time that a slice assignment takes."""
     for i in range(len(source)):
@@ -154,7 +160,7 @@ def convolve(f: Floats, reach: float, unit_cost: float) -> Floats:
     """
     proper = _proper_count(f)
     stay, move, valleys = np.empty(f.shape), np.empty(f.shape), np.empty(f.shape)
-    n_stay = n_move = n_valleys = np.int64(0)
+    n_stay = n_move = n_valleys = _zero()
     for i in range(len(f)):
         left, right, slope, intercept = f[i, LEFT], f[i, RIGHT], f[i, SLOPE], f[i, INTERCEPT]
         rising = slope + unit_cost >= 0
@@ -186,7 +192,7 @@ def _sliding_minimum(lines: Floats) -> Floats:
     if len(lines) < 2:
         return lines
     out, queue = np.empty((2 * len(lines), 4)), np.empty(len(lines), np.int64)
-    n = head = tail = k = np.int64(0)
+    n = head = tail = k = _zero()
     x = 0.0
     while k < len(lines) or head < tail:
         if head == tail:
@@ -212,7 +218,7 @@ def substitute(
 ) -> Floats:
     """`x ↦ f(scale × x + shift) + cost` for `low ≤ x ≤ high`."""
     out, points = np.empty(f.shape), np.empty(f.shape)
-    n = n_points = np.int64(0)
+    n = n_points = _zero()
     for i in range(len(f)):
         left = max((f[i, LEFT] - shift) / scale, low)
         right = min((f[i, RIGHT] - shift) / scale, high)
@@ -226,16 +232,23 @@ def substitute(
     return out[:n]
 
 
-@compiled
+@compiled_leaf
 def cheapest(f: Floats, low: float, high: float, unit_cost: float) -> tuple[float, float]:
     """The least of `f(x) + unit_cost × (x − low)` from `low` to `high`, and where it is."""
     best, best_x = np.inf, low
-    for i in range(len(f)):
+    proper = _proper_count(f)
+    i, beyond = 0, proper
+    while i < beyond:
+        middle = (i + beyond) // 2
+        i, beyond = (middle + 1, beyond) if f[middle, RIGHT] < low - 3 * SAME_MWH else (i, middle)
+    while i < len(f):
         left, right = max(f[i, LEFT], low), min(f[i, RIGHT], high)
         if left > right + 3 * SAME_MWH:
+            i = max(i + 1, proper)
             continue
         x = left if f[i, SLOPE] + unit_cost >= 0 else right
         y = f[i, INTERCEPT] + f[i, SLOPE] * x + unit_cost * (x - low)
         if y < best:
             best, best_x = y, x
+        i += 1
     return best, best_x

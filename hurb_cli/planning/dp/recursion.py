@@ -7,7 +7,7 @@ A day's stack holds one for each state at each period's end, the last period fir
 import numpy as np
 
 from hurb_cli.arrays import Bools, Floats, Ints
-from hurb_cli.planning.dp.compiled import compiled
+from hurb_cli.planning.dp.compiled import compiled, compiled_leaf
 from hurb_cli.planning.dp.layout import DEMAND, HIGHEST, HOURS, KEPT, LOWEST, UNITS_FROM
 from hurb_cli.planning.dp.period_cost import COST, TOTAL, corners, on_off_choices
 from hurb_cli.planning.dp.piecewise import (
@@ -69,7 +69,7 @@ def backward(
     states = len(running)
     rows = np.empty((4 * len(periods) * (len(end_rows) + 8) // 3, 4))
     cuts = np.zeros((len(periods) + 1) * states + 1, np.int64)
-    copy_rows(end_rows, rows, np.int64(0))
+    copy_rows(end_rows, rows, cuts[0])
     for state in range(states + 1):
         cuts[state] = end_cuts[state]
     entering = [nowhere() for _ in range(states)]
@@ -96,7 +96,7 @@ def backward(
                 if cuts[k + 1] > MAX_ROWS:
                     raise MemoryError
                 full, rows = rows, np.empty((2 * cuts[k + 1], 4))
-                copy_rows(full[: cuts[k]], rows, np.int64(0))
+                copy_rows(full[: cuts[k]], rows, cuts[0])
             copy_rows(best, rows, cuts[k])
             # Holding the level at this boundary is charged to the period that follows it.
             for i in range(cuts[k], cuts[k + 1]):
@@ -129,7 +129,7 @@ def _through(period: Floats, units: Floats, running: int, choices: Ints, to_go: 
     return best
 
 
-@compiled
+@compiled_leaf
 def _unit_cost(period: Floats, found: Floats, k: int) -> float:
     """The cost of a MWh between two corners; exactly the unit's own, if only one unit moves."""
     moved = last = 0
@@ -141,7 +141,7 @@ def _unit_cost(period: Floats, found: Floats, k: int) -> float:
     return own if moved == 1 and abs(rate - own) < 1e-3 else rate
 
 
-@compiled
+@compiled_leaf
 def _same_steps(a: Floats, b: Floats) -> bool:
     if len(a) != len(b):
         return False
@@ -212,7 +212,7 @@ def forward(
             to_go = rows[cuts[k] : cuts[k + 1]]
             for choice in choices[:count]:
                 found = corners(period, units, running[after] | choice)
-                for c in range(len(found)):
+                for c in range(1 if len(found) > 1 else 0, len(found)):
                     b = max(c - 1, 0)
                     low, high = (
                         idle_mwh + found[b, TOTAL] * hours,

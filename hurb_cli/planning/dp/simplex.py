@@ -7,7 +7,7 @@ cost for each total heat is traced in one pass, by always taking the edge that a
 import numpy as np
 
 from hurb_cli.arrays import Floats, Ints
-from hurb_cli.planning.dp.compiled import compiled
+from hurb_cli.planning.dp.compiled import compiled, compiled_leaf
 
 _ZERO = 1e-9
 _FEASIBLE_MW = 1e-8
@@ -65,7 +65,7 @@ def trace(rows: Floats, heat: Floats, cost: Floats) -> Floats:
     raise ArithmeticError("the simplex did not finish")
 
 
-@compiled
+@compiled_leaf
 def _minimise(table: Floats, basic: Ints, free: Ints, first_row: int, second_row: int) -> None:
     """Minimise one objective, then another among its optima, by Bland's rule."""
     for _ in range(_MAX_PIVOTS):
@@ -81,7 +81,7 @@ def _minimise(table: Floats, basic: Ints, free: Ints, first_row: int, second_row
     raise ArithmeticError("the simplex did not finish")
 
 
-@compiled
+@compiled_leaf
 def _retire(table: Floats, basic: Ints, free: Ints, artificial: int) -> None:
     """Take the artificial variable, now zero, out of the basis and out of play."""
     for i in range(len(basic)):
@@ -96,7 +96,7 @@ def _retire(table: Floats, basic: Ints, free: Ints, artificial: int) -> None:
                 table[i, j] = 0.0
 
 
-@compiled
+@compiled_leaf
 def _leaving_row(table: Floats, basic: Ints, column: int) -> int:
     row, least = -1, np.inf
     for i in range(len(basic)):
@@ -109,7 +109,7 @@ def _leaving_row(table: Floats, basic: Ints, column: int) -> int:
     return row
 
 
-@compiled
+@compiled_leaf
 def _pivot(table: Floats, basic: Ints, free: Ints, row: int, column: int) -> None:
     inverse = 1.0 / table[row, column]
     table[row, column] = 1.0
