@@ -1,12 +1,14 @@
 """A backtest's ranking and a study's summary."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from hurb_cli.backtest.paper_table import paper_table
 from hurb_cli.backtest.results import Results
 from hurb_cli.report.labels import counted, method_label, number, run_label
+from hurb_cli.report.result_files import DECIMALS
 from hurb_cli.report.sheet import Column, Row, Sheet, text_columns
 from hurb_cli.report.terminal import Terminal
 
@@ -119,10 +121,15 @@ def study_summary(summary: pd.DataFrame, engines: Sequence[str]) -> Sheet:
             ],
             row["method"],
         )
-        for row in paper_table(summary).to_dict("records")
+        for row in picks(summary)
     ]
     columns = [Column("Horizon", "days"), Column("Gap", "%"), Column("Captured", "%")]
     return Sheet([*text_columns("Method"), *columns, *shares.values()], rows)
+
+
+def picks(summary: pd.DataFrame) -> list[dict[Any, Any]]:
+    """The paper's rows. Of horizons that summary.csv shows as equal, the shortest is the best."""
+    return paper_table(summary.round(DECIMALS)).to_dict("records")
 
 
 def pick_label(method: str, pick: str) -> str:

@@ -29,7 +29,9 @@ def subject(run: RunFile) -> str:
 def settings(run: RunFile) -> str:
     horizons = run.options.horizons
     days = f"horizons of {horizons[0]} to {horizons[-1]} days"
-    if len(horizons) == 1:
+    if horizons[-1] - horizons[0] >= len(horizons):
+        days = f"horizons of {', '.join(map(str, horizons))} days"
+    elif len(horizons) == 1:
         days = f"{horizons[0]}-day horizon"
     return f"{days}, forecast {file_name(run.options.forecast)}, solver {run.solver.name}"
 

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from hurb_cli.report.cost_tables import by_cost
-from hurb_cli.report.labels import method_label, number
+from hurb_cli.report.labels import counted, method_label, number
+
+NO_PROFIT = "There was no trading profit to earn"
 
 
 class Figure(NamedTuple):
@@ -46,12 +48,11 @@ def cheapest(costs: pd.DataFrame, currency: str) -> Answer:
     ]
     tied = [row for row in others if round(row["cost"] - best["cost"]) == 0]
     if not captured:
-        headline = "There was no trading profit to earn"
         detail = "Even with perfect information, trading would not have lowered the cost."
-        return Answer(headline, detail, figures)
+        return Answer(NO_PROFIT, detail, figures)
     figures.insert(0, Figure(captured, "%", "of the attainable profit captured"))
     if tied:
-        headline = f"{joined([name, *(method_label(row['method']) for row in tied)])} tie for the least cost"
+        headline = tie([row["method"] for row in (best, *tied)])
     elif others:
         lead = f"{number(others[0]['cost'] - best['cost'])} {currency}"
         headline = f"{name} cost least, {lead} less than {method_label(others[0]['method'])}"
@@ -62,13 +63,21 @@ def cheapest(costs: pd.DataFrame, currency: str) -> Answer:
         "against not trading: that is the attainable profit."
     ]
     if costs["horizon_days"].nunique() > 1:
-        sentences.append(
-            f"Each method counts at its best horizon, chosen with hindsight; {name} at "
-            f"{best['horizon_days']} d."
-        )
+        sentences.append(hindsight(best))
     if others and not tied:
         sentences += _how_sure(best, others[0], currency)
     return Answer(headline, " ".join(sentences), figures)
+
+
+def tie(methods: Sequence[str]) -> str:
+    return f"{joined([method_label(method) for method in methods])} tie for the least cost"
+
+
+def hindsight(best: dict[Any, Any]) -> str:
+    return (
+        "Each method counts at its best horizon, chosen with hindsight: "
+        f"{counted(best['horizon_days'], 'day')} for {method_label(best['method'])}."
+    )
 
 
 def joined(names: Sequence[str]) -> str:

@@ -29,6 +29,8 @@ SCHEDULE_BYTES = 7_300_000
 class Course:
     """What the schedules add to the costs."""
 
+    traded: bool
+    """Where no run did, every loss and profit is zero."""
     loss: Chart
     profit: Chart
     offers: Sequence[Chart]
@@ -102,7 +104,7 @@ def _course(folder: Folder, costs: pd.DataFrame, views: Mapping[Run, list[Panel]
     perfect, no_market = (Run(name, None, best[0].load) for name in ("perfect", "no_market"))
     books = Books(plant, periods, schedules[no_market])
     losses = {run: books.running_excess(schedules[run], schedules[perfect]) for run in best}
-    months = [f"{day:%b %Y}" for day in periods.days]
+    months = [day.replace(day=1) for day in periods.days]
     profits = {
         run: pd.Series(
             np.diff(books.running_excess(schedules[no_market], schedules[run]), prepend=0)
@@ -113,6 +115,7 @@ def _course(folder: Folder, costs: pd.DataFrame, views: Mapping[Run, list[Panel]
     }
     labels = {run: run_label(run.method, run.horizon_days, several) for run in _by_interest(costs)}
     return Course(
+        traded=any(schedules[run]["sold_mw"].any() for run in (perfect, *best)),
         loss=charts.cumulative_loss(periods.days, losses, plant.currency),
         profit=charts.monthly_profit(profits, plant.currency),
         offers=_offer_charts(folder, best),

@@ -24,6 +24,11 @@ _PAST: dict[Side, str] = {"sell": "sold", "buy": "bought"}
 Mask = NDArray[np.bool_]
 
 
+class Cause(NamedTuple):
+    name: str
+    evidence: str
+
+
 class Comparison(NamedTuple):
     """One day. Periods count from its first."""
 
@@ -34,7 +39,7 @@ class Comparison(NamedTuple):
     offers: pd.DataFrame
 
 
-def explain(compared: Comparison, loss: Floats) -> str:
+def explain(compared: Comparison, loss: Floats) -> list[Cause]:
     """The cause whose periods lost most, and the next one if it matters."""
     left, found = np.ones(len(loss), dtype=bool), []
     for applies, describe in _causes(compared):
@@ -44,10 +49,10 @@ def explain(compared: Comparison, loss: Floats) -> str:
             worst = int(np.where(chosen, loss, -np.inf).argmax())
             found.append((float(loss[chosen].sum()), describe(chosen, worst)))
     found.sort(key=lambda cause: -cause[0])
-    return " ".join(text for lost, text in found[:2] if lost >= _SECOND_CAUSE_SHARE * found[0][0])
+    return [cause for lost, cause in found[:2] if lost >= _SECOND_CAUSE_SHARE * found[0][0]]
 
 
-def _causes(c: Comparison) -> Iterator[tuple[Mask, Callable[[Mask, int], str]]]:
+def _causes(c: Comparison) -> Iterator[tuple[Mask, Callable[[Mask, int], Cause]]]:
     """A period goes to the first cause that applies to it."""
     yield _imbalance_mw(c) > _ALIKE_MW, partial(_imbalance, c)
     for side in SIDES:
@@ -79,54 +84,60 @@ def _no_room(c: Comparison, more_heat_mw: Floats) -> Mask:
     return (peak_mwh + more_heat_mw * c.day.hours > full_mwh) & (full_mwh > 0)
 
 
-def _imbalance(c: Comparison, chosen: Mask, _: int) -> str:
-    energy_mwh = (_imbalance_mw(c) * c.day.hours)[chosen].sum()
-    return (
-        f"Imbalance: the plant could not run what was won, and {number(energy_mwh, 1)} MWh were "
-        "settled at the premium."
-    )
+def _imbalance(c: Comparison, chosen: Mask, _: int) -> Cause:
+    energy_mwh = number((_imbalance_mw(c) * c.day.hours)[chosen].sum(), 1)
+    return Cause("Imbalance", f"What the plant ran was {energy_mwh} MWh off what it had traded.")
 
 
-def _outbid(c: Comparison, side: Side, chosen: Mask, worst: int) -> str:
+def _outbid(c: Comparison, side: Side, chosen: Mask, worst: int) -> Cause:
     lost = _lost(c, side)
-    lost = lost[lost["period"] == worst].sort_values("price", ascending=side == "sell")
-    asked = f"{'a block' if lost['block'].iloc[0] else 'an offer'} at {number(lost['price'].iloc[0], 2)}"
-    return (
-        f"Offers lost: perfect information {_PAST[side]} in {_hours(c, chosen)} in which {side} "
-        f"offers lost. {_price(c, worst, 2)}, against {asked}."
+    closest = lost[lost["period"] == worst].sort_values("price", ascending=side == "sell").iloc[0]
+    asked = f"{'a block' if closest['block'] else 'an offer'} at {number(closest['price'], 2)}"
+    return Cause(
+        f"{side.capitalize()} offers lost",
+        f"{_missed(c, side, chosen)} {_price(c, worst, 2)}, against {asked}.",
     )
 
 
-def _store_full(c: Comparison, side: Side, chosen: Mask, worst: int) -> str:
-    peak_mwh = c.schedule["storage_mwh"].iloc[worst:].max()
-    return (
-        f"Full store: it reached {number(peak_mwh, 1)} of "
-        f"{number(c.plant.storage.max_level_mwh, 1)} MWh, with no room to {side} more in "
-        f"{_hours(c, chosen)}. {_price(c, worst)}."
+def _store_full(c: Comparison, side: Side, chosen: Mask, worst: int) -> Cause:
+    peak_mwh = number(c.schedule["storage_mwh"].iloc[worst:].max(), 1)
+    full_mwh = number(c.plant.storage.max_level_mwh, 1)
+    return Cause(
+        "Full store",
+        f"It reached {peak_mwh} of {full_mwh} MWh. {_missed(c, side, chosen)} {_price(c, worst)}.",
     )
 
 
-def _not_offered(c: Comparison, side: Side, chosen: Mask, worst: int) -> str:
+def _not_offered(c: Comparison, side: Side, chosen: Mask, worst: int) -> Cause:
     offered_mw = summed_mw(c.offers[c.offers["side"] == side], len(chosen))
-    what = "Too little offered" if offered_mw[chosen].any() else "No offer"
-    return (
-        f"{what} in {_hours(c, chosen)} in which perfect information {_PAST[side]}. "
-        f"{_price(c, worst)}, against a forecast of {number(c.schedule['forecast'].iloc[worst])}."
+    return Cause(
+        f"Too little offered to {side}" if offered_mw[worst] else f"No {side} offer",
+        f"{_missed(c, side, chosen)} {_against_forecast(c, worst)}",
     )
 
 
-def _poor_trade(c: Comparison, side: Side, chosen: Mask, worst: int) -> str:
-    return (
-        f"{_PAST[side].capitalize()} more than perfect information in {_hours(c, chosen)}. "
-        f"{_price(c, worst)}, against a forecast of {number(c.schedule['forecast'].iloc[worst])}."
+def _poor_trade(c: Comparison, side: Side, chosen: Mask, worst: int) -> Cause:
+    return Cause(
+        "Sold too cheaply" if side == "sell" else "Bought too dearly",
+        f"Perfect information {_PAST[side]} less in {_hours(c, chosen)}. "
+        + _against_forecast(c, worst),
     )
 
 
-def _other_units(c: Comparison, chosen: Mask, _: int) -> str:
-    return (
-        f"Other boilers or starts: in {_hours(c, chosen)} the trades were those of perfect "
-        "information, but the heat cost more."
+def _other_units(c: Comparison, chosen: Mask, _: int) -> Cause:
+    return Cause(
+        "Other units or more starts",
+        f"In {_hours(c, chosen)} the trades were those of perfect information, at a higher cost.",
     )
+
+
+def _missed(c: Comparison, side: Side, chosen: Mask) -> str:
+    return f"Perfect information {_PAST[side]} more in {_hours(c, chosen)}."
+
+
+def _against_forecast(c: Comparison, period: int) -> str:
+    forecast = number(c.schedule["forecast"].iloc[period])
+    return f"{_price(c, period)}, against a forecast of {forecast}."
 
 
 def _hours(c: Comparison, chosen: Mask) -> str:

@@ -43,18 +43,20 @@ def cumulative_loss(days: list[date], losses: Mapping[Run, Floats], currency: st
 
 
 def monthly_profit(profits: Mapping[Run, pd.Series], currency: str) -> Chart:
-    """The series are indexed by the names of the months."""
-    data = []
+    """The series are indexed by the first day of each month."""
+    months, data = next(iter(profits.values())).index, []
+    one_year = months[0].year == months[-1].year
+    names = [f"{month:%b}" if one_year else f"{month:%b %Y}" for month in months]
     for run, profit in profits.items():
-        colour = PALE if run.method == "perfect" else look(run.method).colour
-        bars = {"x": profit.index.tolist(), "y": listed(profit, 2), "marker": {"color": colour}}
+        colour = look(run.method).colour
+        bars = {"x": names, "y": listed(profit, 2), "marker": {"color": colour}}
         data.append({"type": "bar", **_named(run.method, ",.0f"), **bars})
     layout = {
-        "xaxis": _axis("Month", type="category"),
+        "xaxis": _axis(f"Month of {months[0].year}" if one_year else "Month", type="category"),
         "yaxis": _axis(f"Profit, {currency}"),
-        "bargap": 0.25 if len(data[0]["x"]) > 2 else 0.6,
+        "bargap": 0.25 if len(names) > 2 else 0.6,
     }
-    return Chart("profit", "Trading profit by month", data, layout)
+    return Chart("profit", "Trading profit by month", data, layout, 280)
 
 
 def offers_won(side: str, energy_mwh: Mapping[Run, tuple[float, float]]) -> Chart:

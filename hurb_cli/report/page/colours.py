@@ -9,6 +9,8 @@ from hurb_cli.report.page.run_file import RunPlant
 INK = "#1b2430"
 GREY = "#8a939e"
 PALE = "#d3d8de"
+SIDE_COLOURS = {"sell": "#4a3e8e", "buy": "#2a9d96"}
+"""The hues of the units that sell and buy."""
 
 
 class Look(NamedTuple):
@@ -33,9 +35,9 @@ _METHODS = {
 }
 # A hue for each type of unit, from its darkest to its lightest.
 _UNIT_TYPES = {
-    "chp": ((74, 62, 142), (165, 156, 214)),
-    "power_to_heat": ((23, 110, 110), (143, 208, 200)),
-    "boiler": ((140, 109, 70), (217, 197, 165)),
+    "chp": ((112, 98, 184), (184, 176, 226)),
+    "power_to_heat": ((58, 150, 146), (160, 216, 208)),
+    "boiler": ((168, 136, 94), (221, 203, 174)),
     "solar": ((240, 214, 66), (250, 240, 175)),
 }
 
@@ -46,9 +48,12 @@ def look(method: str) -> Look:
 
 def unit_colours(plant: RunPlant) -> dict[str, str]:
     """In the order in which heat is stacked: steady units first, those that trade on top."""
-    colours = {}
+    colours: dict[str, str] = {}
     for kind in ("solar", "boiler", "power_to_heat", "chp"):
         names = plant.named(kind)
+        if kind == "boiler":
+            # The smallest is the base load, as a rule.
+            names.sort(key=lambda name: plant.units[name].max_heat_mw)
         shades = np.linspace(*_UNIT_TYPES[kind], len(names)).round().astype(int).tolist()
         colours |= {name: "#" + bytes(rgb).hex() for name, rgb in zip(names, shades, strict=True)}
     return colours

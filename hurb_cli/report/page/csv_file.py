@@ -87,7 +87,7 @@ def _read(
                 kind, "a number"
             )
             raise InputError(
-                f"{path}, line {cells.index[np.argmax(codes == code)]}: {name} is {cell[:40]!r}, "
+                f"{path}, line {cells.index[codes == code][0]}: {name} is {cell[:40]!r}, "
                 f"not {wanted}. {CURE}"
             ) from error
     dtypes = {"name": object, "word": object, "time": np.int64, "flag": bool}

@@ -8,11 +8,12 @@ import pandas as pd
 
 from hurb_cli.market.offers import Offer, clear
 from hurb_cli.plant.plant import Load
-from hurb_cli.report.day_tables import NOISE_MW, energy_mwh, offers_sheet, plan_sheet
+from hurb_cli.report.day_tables import BLOCK_RULE, NOISE_MW, energy_mwh, offers_sheet, plan_sheet
 from hurb_cli.report.labels import counted, method_label, number
 from hurb_cli.report.page import panels
 from hurb_cli.report.page.answer import Answer, Figure, joined
 from hurb_cli.report.page.folder import Folder
+from hurb_cli.report.page.run_file import RunPlant
 from hurb_cli.report.page.timeline import Timeline
 from hurb_cli.report.sheet import Sheet
 
@@ -87,10 +88,11 @@ def _offered(folder: Folder, offers: list[Offer]) -> Answer:
                 Figure(number(energy_mwh(likely, day), 1), "MWh", f"would {side} at the forecast"),
             ]
             sentences.append(
-                f"A {side} offer wins when the price is {rule} its own ({_prices(chosen, currency)})."
+                f"{side.capitalize()} offers are at {_prices(chosen, currency)}, "
+                f"and win {rule} their price."
             )
     if any(offer.block for offer in offers):
-        sentences.append("A block wins or loses whole, by the mean price of its periods.")
+        sentences.append(BLOCK_RULE)
     mean_price = folder.forecast["forecast"].mean()
     figures.append(Figure(number(mean_price), f"{currency}/MWh", "mean forecast price"))
     if folder.run.plant.storage.max_level_mwh:
@@ -111,20 +113,36 @@ def _prices(offers: Sequence[Offer], currency: str) -> str:
 def _iterations(folder: Folder, offers: pd.DataFrame) -> list[Iteration]:
     run, heat = folder.run, [f"{name}_heat_mw" for name in folder.run.plant.units]
     top_mw = float(max(plan[heat].sum(axis=1).max() for plan in folder.iterations))
+    made_by = _last_replaced(offers, run.plant)
     iterations = []
     for i, plan in enumerate(folder.iterations):
-        removed = plan["removed"].iloc[0]
         shown = [panels.heat_panel(run, plan, top_mw), *panels.store_panels(run, plan, 200)]
-        if i == 0:
-            title, outcome = "Start: without the market", "The cheapest plan with no power traded."
-        else:
-            added = offers[offers["replaces"] == removed]
-            shown.append(panels.bid_price_panel(run, folder.forecast, added, 200))
-            title, outcome = f"Iteration {i}: {removed} removed", _added(folder, _offers(added))
-            if plan[f"{removed}_heat_mw"].max() > NOISE_MW:
-                outcome += f" {removed} still runs where nothing else can cover the demand."
+        title, outcome = "Start: without the market", "The cheapest plan with no power traded."
+        if removed := plan["removed"].iloc[0]:
+            title, outcome = f"Iteration {i}: {removed} removed", _planned(folder, plan, removed)
+            if len(added := offers[made_by == removed]):
+                shown.append(panels.bid_price_panel(run, folder.forecast, added, 200))
+                outcome += f" {_added(folder, _offers(added))}"
         iterations.append(Iteration(title, outcome, Timeline(folder.periods, {"": shown})))
     return iterations
+
+
+def _planned(folder: Folder, plan: pd.DataFrame, removed: str) -> str:
+    trading = [f"{name}_heat_mw" for name in folder.run.plant.named("chp", "power_to_heat")]
+    heat_mwh = number(plan[trading].sum(axis=1) @ folder.periods.hours, 1)
+    rest = f", and {removed} what they cannot" * bool(plan[f"{removed}_heat_mw"].max() > NOISE_MW)
+    return f"The units that trade make {heat_mwh} MWh of heat{rest}."
+
+
+def _last_replaced(offers: pd.DataFrame, plant: RunPlant) -> pd.Series:
+    """A block can replace several boilers, as "A + B". It is complete when the last has gone."""
+    names = offers["replaces"]
+    return names.map({name: _last_unit(name, plant) for name in names.unique()})
+
+
+def _last_unit(names: str, plant: RunPlant) -> str:
+    endings = (unit for unit in plant.units if f" + {names}".endswith(f" + {unit}"))
+    return max(endings, key=len, default="")
 
 
 def _added(folder: Folder, offers: list[Offer]) -> str:
@@ -133,4 +151,4 @@ def _added(folder: Folder, offers: list[Offer]) -> str:
         for side in panels.SIDES
         if (chosen := [offer for offer in offers if offer.side == side])
     ]
-    return f"It adds {joined(kinds)}." if kinds else "It adds no offer."
+    return f"That adds {joined(kinds)}."

@@ -108,7 +108,6 @@ class Folder:
         table = self._table("offers", kinds)
         self._only("offers", table["side"], ("sell", "buy"))
         self._only("offers", table["unit"], self.run.plant.units)
-        self._only("offers", table["replaces"], ("", *self.run.plant.units))
         offers = self._by_run(self._with_periods("offers", table))
         hours = self.periods.hours
         for run, row in self._cost_rows():
@@ -189,7 +188,7 @@ class Folder:
     def _with_periods(self, name: str, table: pd.DataFrame) -> pd.DataFrame:
         period = pd.Index(self.periods.start_s).get_indexer(pd.Index(table["time"]))
         if (period < 0).any():
-            self._refuse(name, f"the time in line {table.index[period.argmin()]} starts no period")
+            self._refuse(name, f"the time in line {table.index[period < 0][0]} starts no period")
         return table.assign(period=period)
 
     def _complete(self, name: str, table: pd.DataFrame, subject: str) -> pd.DataFrame:

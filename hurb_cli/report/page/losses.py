@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from hurb_cli.arrays import Floats, Ints
-from hurb_cli.report.page.causes import Comparison, explain
+from hurb_cli.report.page.causes import Cause, Comparison, explain
 from hurb_cli.report.page.run_file import RunPlant
 from hurb_cli.series.periods import Periods
 
@@ -22,11 +22,11 @@ _IDLE_MWH = 1e-3
 
 class BadDay(NamedTuple):
     day: date
+    why: list[Cause]
     loss: float
     cost_above: float
     stored_mwh: float
     """How much more the method's store rose that day than that of perfect information."""
-    why: str
 
 
 @dataclass(frozen=True)
@@ -66,21 +66,23 @@ class Books:
         stored_mwh = np.diff(schedule["storage_mwh"] - perfect["storage_mwh"], prepend=0)
         loss = above - np.repeat(self.heat_value, np.diff(self._bounds)) * stored_mwh
         figures = np.column_stack([self._daily(values) for values in (loss, above, stored_mwh)])
+        worst = [
+            d for d in np.argsort(-figures[:, 0], kind="stable")[:count] if figures[d, 0] > 0.5
+        ]
         days = []
-        for d in np.argsort(-figures[:, 0], kind="stable")[:count]:
-            if figures[d, 0] < 0.5:
-                break
+        for d in worst:
             begin, end = self._bounds[d : d + 2]
             minutes = int(self.periods.length_s[begin]) // 60
-            day = Periods.of_days(self.periods.days[d], [minutes], self.periods.timezone)
             made = offers[offers["period"].between(begin, end - 1)]
-            both = (table.iloc[begin:end].reset_index(drop=True) for table in (schedule, perfect))
-            mine, best = both
             compared = Comparison(
-                self.plant, day, mine, best, made.assign(period=made["period"] - begin)
+                self.plant,
+                Periods.of_days(self.periods.days[d], [minutes], self.periods.timezone),
+                schedule.iloc[begin:end],
+                perfect.iloc[begin:end],
+                made.assign(period=made["period"] - begin),
             )
             days.append(
-                BadDay(day.first_day, *figures[d].tolist(), why=explain(compared, loss[begin:end]))
+                BadDay(compared.day.first_day, explain(compared, loss[begin:end]), *figures[d])
             )
         return days
 

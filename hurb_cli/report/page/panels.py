@@ -7,13 +7,14 @@ import pandas as pd
 
 from hurb_cli.arrays import Floats
 from hurb_cli.market.offers import Side
-from hurb_cli.report.page.colours import GREY, INK, PALE, look, unit_colours
+from hurb_cli.report.page.colours import GREY, INK, PALE, SIDE_COLOURS, look, unit_colours
 from hurb_cli.report.page.packing import pack_values
 from hurb_cli.report.page.run_file import RunFile
 from hurb_cli.report.page.timeline import Panel, Series, Style
 
 SIDES: tuple[Side, ...] = ("sell", "buy")
 _AREAS: dict[Side, Style] = {"sell": "area", "buy": "area below"}
+_OPACITY: dict[Side, str] = {"sell": "ff", "buy": "99"}
 
 
 def operation(
@@ -31,7 +32,8 @@ def operation(
             continue
         name = f"{side.capitalize()} offers {'won' if won else 'lost'}"
         volume_mw = pack_values(summed_mw(chosen, count))
-        volumes.append(Series(name, _AREAS[side], colour if won else PALE, volume_mw))
+        fill = (colour if won else PALE) + _OPACITY[side]
+        volumes.append(Series(name, _AREAS[side], fill, volume_mw))
         # Of a period's offers, the one that came closest to the other outcome.
         highest = (side == "sell") == won
         closest = chosen.groupby("period")["price"].agg("max" if highest else "min")
@@ -76,13 +78,11 @@ def bid_price_panel(
         Series("90 % band", "high", PALE, pack_values(forecast["high_95_pct"])),
         Series("Forecast", "steps", INK, pack_values(forecast["forecast"])),
     ]
-    colours, plain = unit_colours(run.plant), look(run.options.methods[0]).colour
     for side in SIDES:
-        for boiler, chosen in offers[offers["side"] == side].groupby("replaces", sort=False):
-            name = side.capitalize() + (f", replacing {boiler}" if boiler else " offer")
-            colour = colours.get(str(boiler), plain)
-            layers = _price_layers(chosen, len(forecast))
-            series += [Series(name, side, colour, pack_values(layer)) for layer in layers]
+        series += [
+            Series(f"{side.capitalize()} offer", side, SIDE_COLOURS[side], pack_values(layer))
+            for layer in _price_layers(offers[offers["side"] == side], len(forecast))
+        ]
     return Panel("Offer prices", f"{run.plant.currency}/MWh", series, height_px)
 
 

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from hurb_cli.backtest.paper_table import paper_table
 from hurb_cli.backtest.tables import summary_table
 from hurb_cli.plant.plant import Load
-from hurb_cli.report.cost_tables import pick_label, study_summary
+from hurb_cli.report.cost_tables import pick_label, picks, study_summary
 from hurb_cli.report.labels import counted, method_label, number
 from hurb_cli.report.page import charts
-from hurb_cli.report.page.answer import Answer, Figure, cheapest, joined
+from hurb_cli.report.page.answer import NO_PROFIT, Answer, Figure, cheapest, hindsight, tie
 from hurb_cli.report.page.charts import Chart
 from hurb_cli.report.page.folder import SAMPLE_COLUMNS, Folder
 from hurb_cli.report.page.run_file import file_name
 from hurb_cli.report.page.timeline import Timeline
+from hurb_cli.report.result_files import DECIMALS
 from hurb_cli.report.sheet import Column, Row, Sheet
 
 
@@ -36,7 +36,7 @@ def study_parts(folder: Folder) -> list[StudyPart]:
 
 def _part(folder: Folder, load: Load) -> StudyPart:
     plant, costs = folder.run.plant, folder.costs[folder.costs["load"] == load]
-    summary = summary_table(costs)
+    summary = summary_table(costs).round(DECIMALS)
     sheet = study_summary(summary, plant.named("chp"))
     if folder.run.command == "study year":
         answer, chart = (
@@ -74,7 +74,7 @@ def _grid(table: pd.DataFrame, column: str, unit: str, decimals: int) -> Sheet:
 
 def _gaps(costs: pd.DataFrame, summary: pd.DataFrame) -> Chart:
     boxes = []
-    for pick in paper_table(summary).to_dict("records"):
+    for pick in picks(summary):
         rows, label = (
             costs[costs["method"] == pick["method"]],
             pick_label(pick["method"], pick["pick"]),
@@ -90,12 +90,12 @@ def _gaps(costs: pd.DataFrame, summary: pd.DataFrame) -> Chart:
 
 def _closest(costs: pd.DataFrame, summary: pd.DataFrame) -> Answer:
     """The method whose best horizon has the least mean gap."""
-    picks = summary.sort_values(["gap_pct", "horizon_days"], kind="stable").drop_duplicates(
+    at_best = summary.sort_values(["gap_pct", "horizon_days"], kind="stable").drop_duplicates(
         "method"
     )
-    best, *others = picks.to_dict("records")
+    best, *others = at_best.to_dict("records")
     name, gap = method_label(best["method"]), number(best["gap_pct"], 3)
-    by_sample = costs.merge(picks[["method", "horizon_days"]]).pivot(
+    by_sample = costs.merge(at_best[["method", "horizon_days"]]).pivot(
         index=SAMPLE_COLUMNS, columns="method", values="cost"
     )
     figures = [
@@ -106,9 +106,9 @@ def _closest(costs: pd.DataFrame, summary: pd.DataFrame) -> Answer:
     ]
     tied = [row["method"] for row in others if abs(row["gap_pct"] - best["gap_pct"]) < 1e-6]
     if pd.isna(best["captured_pct"]):
-        headline = "There was no trading profit to earn"
+        headline = NO_PROFIT
     elif tied:
-        headline = f"{joined([name, *map(method_label, tied)])} tie for the least cost"
+        headline = tie([best["method"], *tied])
     elif others:
         second = f"{number(others[0]['gap_pct'], 3)} % for {method_label(others[0]['method'])}"
         headline = f"{name} cost least: {gap} % above perfect information, against {second}"
@@ -121,8 +121,5 @@ def _closest(costs: pd.DataFrame, summary: pd.DataFrame) -> Answer:
         )
     detail = f"These are means over {counted(len(by_sample), 'price sample')}."
     if summary["horizon_days"].nunique() > 1:
-        detail += (
-            f" Each method counts at its best horizon, chosen with hindsight; {name} at "
-            f"{best['horizon_days']} d."
-        )
+        detail += f" {hindsight(best)}"
     return Answer(headline, detail, [figure for figure in figures if figure.value])

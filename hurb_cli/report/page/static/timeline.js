@@ -139,8 +139,7 @@ class Timeline {
       const every = [2, 3, 6, 12].find((hours) => (24 / hours) * this.count <= room);
       marks = shownDays.flatMap((day) =>
         range(bounds[day], bounds[day + 1])
-          .filter((period) => times[period].includes(":00") && parseInt(times[period], 10) % every === 0)
-          .filter((period) => every === 2 || !times[period].endsWith("b"))
+          .filter((period) => /:00a?$/.test(times[period]) && parseInt(times[period], 10) % every === 0)
           .map((period) => [period, this.count > 1 && period === bounds[day] ? dayLabel(days[day]) : times[period]]),
       );
       if (this.count === 1) marks.push([bounds[this.first + 1], "24:00"]);

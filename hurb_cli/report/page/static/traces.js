@@ -56,7 +56,7 @@ function trace({ name, style, colour, values, first }, x, stepPx) {
     default: {
       const size = Math.min(Math.max(stepPx, 4), 10);
       const symbol = style === "sell" ? "triangle-up" : "triangle-down";
-      const marker = { symbol, size, color: colour, line: { color: SOFT, width: size > 5 ? 0.8 : 0.4 } };
+      const marker = { symbol, size, color: colour, line: { color: colour === "#ffffff" ? SOFT : colour, width: 0.8 } };
       return { ...steps, mode: "markers", x: middles(x), y: values, marker };
     }
   }
