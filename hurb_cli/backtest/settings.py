@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import NamedTuple, get_args
 
 from hurb_cli.backtest.piece import Tick
-from hurb_cli.bidding.methods import METHODS, PAPER
-from hurb_cli.errors import raise_faults
+from hurb_cli.bidding.methods import METHODS, PAPER, REFUSALS
+from hurb_cli.errors import InputError, raise_faults
+from hurb_cli.planning.from_plant import fleet_of
 from hurb_cli.planning.solver import BACKENDS
 from hurb_cli.plant.plant import Load, Plant
 
@@ -52,7 +53,10 @@ class Settings:
             faults.append(f"--horizon takes 1 to {MAX_HORIZON_DAYS} days.")
         raise_faults("options", faults)
         for load in loads:
-            plant.with_load(load)
+            fleet = fleet_of(plant.with_load(load), load)
+            for method in REFUSALS.keys() & self.methods:
+                if reason := REFUSALS[method](fleet):
+                    raise InputError(reason)
         methods, horizons = tuple(dict.fromkeys(self.methods)), tuple(sorted(set(self.horizons)))
         return replace(self, methods=methods, horizons=horizons, loads=loads)
 
