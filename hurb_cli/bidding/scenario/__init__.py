@@ -1,0 +1,1 @@
+"""HURB's offers, repriced to cost least over sampled price paths. `method` loads no numba."""
