@@ -1,5 +1,6 @@
 """`hurb report`: one HTML page from a results folder."""
 
+import os
 from pathlib import Path
 
 import click
@@ -20,4 +21,5 @@ def report(folder: Path) -> None:
     """
     from hurb_cli.report.page import write_report
 
-    click.echo(write_report(folder))
+    # As bytes, which any encoding of standard output can take.
+    click.echo(os.fsencode(write_report(folder)))

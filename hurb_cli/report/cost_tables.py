@@ -32,6 +32,8 @@ def print_costs(results: Results) -> None:
     if costs["captured_pct"].isna().any():
         out.say("It is empty where there was no profit to earn.", "dim")
     out.say("Short: power that was sold and not made, or used and not bought.", "dim")
+    if costs["surplus_mwh"].any():
+        out.say("Surplus: power that was made and not sold, or bought and not used.", "dim")
 
 
 def print_study(results: Results) -> None:

@@ -49,13 +49,24 @@ def upside_down(text):
     return "\n".join(["My results", "", header, *reversed(lines), "", ""]).encode("utf-16")
 
 
-@pytest.mark.parametrize("save", [as_danish_excel, upside_down])
+def spaced_and_mirrored(text):
+    lines = (", ".join(reversed(line.split(","))) for line in text.splitlines())
+    return "\n  \n".join(lines).encode()
+
+
+@pytest.mark.parametrize("save", [as_danish_excel, upside_down, spaced_and_mirrored])
 def test_files_saved_again_give_the_same_page(copy, save):
     before = (copy / "report.html").read_bytes()
     for name in TABLES:
         (copy / name).write_bytes(save((copy / name).read_text("utf-8")))
     (copy / "run.json").write_text((copy / "run.json").read_text("utf-8"), "utf-8-sig")
     assert write_report(copy).read_bytes() == before
+
+
+def test_a_point_among_decimal_commas_is_not_guessed(copy):
+    saved = as_danish_excel((copy / "offers.csv").read_text("utf-8"))
+    (copy / "offers.csv").write_bytes(saved.replace(b";1880,0;", b";1.880;"))
+    assert "price is '1.880', not a plain number" in run("report", copy).stderr
 
 
 def with_cell(column, value):
@@ -79,7 +90,7 @@ def with_cell(column, value):
         ("run.json", lambda t: t.replace("Europe/Copenhagen", "Mars"), "plant.timezone"),
         ("run.json", lambda t: t.replace('"first_day"', '"first"'), "lack the days"),
         ("costs.csv", lambda _: "", "no header"),
-        ("costs.csv", without_lines(1), "hurb at 1 days and full load has 0 rows"),
+        ("costs.csv", without_lines(1), "hurb at 1 day and full load has 0 rows"),
         ("costs.csv", with_cell("cost", "1"), "line 2, gap_pct does not fit"),
         ("costs.csv", with_cell("cost", "inf"), "line 2: cost is 'inf'"),
         ("costs.csv", with_cell("horizon_days", "1.5"), "unknown horizon_days"),

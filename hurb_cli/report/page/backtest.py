@@ -13,7 +13,7 @@ from hurb_cli.report.labels import run_label
 from hurb_cli.report.page import charts
 from hurb_cli.report.page.answer import Answer, best_runs, cheapest
 from hurb_cli.report.page.charts import Chart
-from hurb_cli.report.page.folder import Folder
+from hurb_cli.report.page.folder import YARDSTICKS, Folder
 from hurb_cli.report.page.losses import BadDay, Books
 from hurb_cli.report.page.packing import Packed
 from hurb_cli.report.page.panels import SIDES, operation
@@ -101,7 +101,7 @@ def _views_that_fit(folder: Folder, by_load: list[list[Run]]) -> dict[Run, list[
 def _course(folder: Folder, costs: pd.DataFrame, views: Mapping[Run, list[Panel]]) -> Course:
     plant, periods, schedules = folder.run.plant, folder.periods, folder.schedules
     best, several = _runs(best_runs(costs)), len(folder.run.options.horizons) > 1
-    perfect, no_market = (Run(name, None, best[0].load) for name in ("perfect", "no_market"))
+    perfect, no_market = (Run(name, None, best[0].load) for name in YARDSTICKS)
     books = Books(plant, periods, schedules[no_market])
     losses = {run: books.running_excess(schedules[run], schedules[perfect]) for run in best}
     months = [day.replace(day=1) for day in periods.days]

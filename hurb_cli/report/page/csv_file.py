@@ -19,22 +19,23 @@ from hurb_cli.report.page.run_file import CURE, read_text
 Kind = Literal["name", "word", "number", "number or empty", "time", "flag"]
 """A name is the user's and is kept as it is; a word is one of hurb's, in any case."""
 
-_HEADER = re.compile(r"""^[ "']*method[ "']*([,;\t|])""", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(r"""^(?=.*horizon_days)[^,;\t|\n]*([,;\t|])( ?)""", re.I | re.M)
 _FLAGS = dict.fromkeys(("true", "sand", "wahr", "1"), True)
 _FLAGS |= dict.fromkeys(("false", "falsk", "falsch", "0"), False)
 
 
 def read_csv(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame:
     """Those columns. Times come as seconds since 1970, and the index is the line in the file."""
-    cells, separator = _cells(path)
+    cells, decimal = _cells(path)
     headers = [from_cell(header) for header in cells.iloc[0]]
     body = cells.iloc[1:]
-    body = body[(body != "").any(axis=1)]
+    blank = [cell for cell in body[0].unique() if not cell.strip()]
+    body = body[~(body[0].isin(blank) & (body.iloc[:, 1:] == "").all(axis=1))]
     readers: dict[Kind, Callable[[str], Any]] = {
         "name": from_cell,
         "word": lambda cell: cell.strip().lower(),
-        "number": lambda cell: _number(cell, separator),
-        "number or empty": lambda cell: _number(cell, separator) if cell.strip() else np.nan,
+        "number": lambda cell: _number(cell, decimal),
+        "number or empty": lambda cell: _number(cell, decimal) if cell.strip() else np.nan,
         "time": _seconds,
         "flag": lambda cell: _FLAGS[cell.strip().lower()],
     }
@@ -46,14 +47,15 @@ def read_csv(path: Path, kinds: Mapping[str, Kind]) -> pd.DataFrame:
 
 
 def _cells(path: Path) -> tuple[pd.DataFrame, str]:
-    """From the header on, as text: a unit may be called NA or 1."""
+    """The cells from the header on, and their decimal mark. A unit may be called NA or 1."""
     text = read_text(path)
     if not (header := _HEADER.search(text, 0, 10_000)):
-        raise InputError(f"{path}: no header starts with the column `method`. {CURE}")
+        raise InputError(f"{path}: no header has the column 'horizon_days'. {CURE}")
     try:
         cells = pd.read_csv(
             io.BytesIO(text[header.start() :].encode()),
             sep=header[1],
+            skipinitialspace=bool(header[2]),
             header=None,
             dtype=object,
             na_filter=False,
@@ -62,7 +64,9 @@ def _cells(path: Path) -> tuple[pd.DataFrame, str]:
     except (ValueError, csv.Error) as error:
         raise InputError(f"{path}: not a table ({str(error).strip()}). {CURE}") from error
     cells.index += text.count("\n", 0, header.start()) + 1
-    return cells, header[1]
+    edge = re.escape(header[1])
+    comma = header[1] != "," and re.search(rf'{edge}[ "]*-?\d+,\d+"?{edge}', text)
+    return cells, "," if comma else "."
 
 
 def _position(path: Path, headers: list[str], name: str) -> int:
@@ -84,7 +88,7 @@ def _read(
             values.append(reader(cell))
         except (ValueError, KeyError, OverflowError) as error:
             wanted = {"time": "a time with its offset", "flag": "True or False"}.get(
-                kind, "a number"
+                kind, "a plain number"
             )
             raise InputError(
                 f"{path}, line {cells.index[codes == code][0]}: {name} is {cell[:40]!r}, "
@@ -94,10 +98,10 @@ def _read(
     return np.array(values, dtype=dtypes.get(kind, float))[codes]
 
 
-def _number(cell: str, separator: str) -> float:
-    """A decimal comma goes with any separator but the comma. Thousands marks are refused."""
-    value = float(cell if separator == "," else cell.replace(",", "."))
-    if not abs(value) < 1e18:
+def _number(cell: str, decimal: str) -> float:
+    """A thousands mark is refused: 1.880 could be either number."""
+    value = float(cell.replace(decimal, ".").replace("−", "-"))
+    if not abs(value) < 1e15 or (decimal == "," and "." in cell):
         raise ValueError(cell)
     return value
 

@@ -13,13 +13,14 @@ import pandas as pd
 
 from hurb_cli.backtest.settings import Run
 from hurb_cli.backtest.tables import RUN_COLUMNS
-from hurb_cli.backtest.yardsticks import YARDSTICKS
 from hurb_cli.errors import InputError
+from hurb_cli.report.labels import counted
 from hurb_cli.report.page.csv_file import Kind, read_csv
 from hurb_cli.report.page.run_file import CURE, RunFile
 from hurb_cli.series.periods import Periods, iso_time
 
 SAMPLE_COLUMNS = ["sample_file", "sample_month"]
+YARDSTICKS = ("perfect", "no_market")
 _SHARES = ("gap_pct", "captured_pct", "offer_hours_pct", "won_hours_pct")
 _FLOWS = ("price", "demand_mw", "storage_mwh", "sold_mw", "shortfall_mw", "surplus_mw", "cost")
 _PERIOD_MINUTES = (15, 30, 60)
@@ -124,7 +125,7 @@ class Folder:
     def iterations(self) -> list[pd.DataFrame]:
         kinds = _all("number", "iteration", "demand_mw", "storage_mwh", *self._heat_columns)
         table = self._table("iterations", kinds | {"removed": "name", "time": "time"})
-        self._only("iterations", table["removed"], ("", *self.run.plant.units))
+        self._only("iterations", table["removed"][table["iteration"] > 0], self.run.plant.units)
         return [
             self._complete("iterations", table[table["iteration"] == i], f"iteration {i}")
             for i in range(1 + len(self.run.plant.named("boiler", "solar")))
@@ -213,5 +214,5 @@ def _run_of(key: Iterable[Any]) -> Run:
 
 
 def _named(run: Run) -> str:
-    days = f"{run.horizon_days} days and " if run.horizon_days else ""
+    days = f"{counted(run.horizon_days, 'day')} and " if run.horizon_days else ""
     return f"{run.method} at {days}{run.load} load"

@@ -116,7 +116,7 @@ def _content(path: Path) -> dict[str, Any]:
     if (version := content.get("version")) != FORMAT_VERSION:
         newer = isinstance(version, int) and version > FORMAT_VERSION
         raise InputError(
-            f"{path} has format version {version}, and this hurb reads version {FORMAT_VERSION}. "
+            f"{path} has format version {version!r}, and this hurb reads version {FORMAT_VERSION}. "
             + (f"Upgrade to hurb {content['hurb_version']} or later." if newer else CURE)
         )
     return content
