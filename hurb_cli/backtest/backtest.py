@@ -1,36 +1,24 @@
 """A backtest: every run of the settings over one period, spread over the cores."""
 
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from datetime import date, timedelta
 from functools import partial
-from itertools import groupby
-from typing import TypeVar
-
-import pandas as pd
+from itertools import chain, groupby
 
 from hurb_cli.backtest.case import Case
-from hurb_cli.backtest.checks import cover_faults, whole_days
+from hurb_cli.backtest.checks import whole_days
 from hurb_cli.backtest.ledger import Record
-from hurb_cli.backtest.parallel import Piece, PieceStore, run_pieces
 from hurb_cli.backtest.replay import forecast_days, replay
 from hurb_cli.backtest.results import Account, Results
 from hurb_cli.backtest.settings import Execution, Run, Settings
-from hurb_cli.backtest.tables import costs_table, offers_table, schedule_table, summary_table
-from hurb_cli.backtest.workers import usable_cores
-from hurb_cli.backtest.yardsticks import LONG_PERIODS, PROVEN_SHARE, YARDSTICKS, yardsticks
-from hurb_cli.errors import InputError, raise_faults
+from hurb_cli.backtest.stages import checked_problem, forecaster_for, prepared_solver, run_kept
+from hurb_cli.backtest.tables import case_tables, summary_table
+from hurb_cli.backtest.yardsticks import yardsticks
+from hurb_cli.errors import InputError
 from hurb_cli.forecast.forecast import Forecast, Forecaster
-from hurb_cli.forecast.models import make_forecaster
 from hurb_cli.inputs import Inputs
-from hurb_cli.planning.dp.scope import refusal
-from hurb_cli.planning.problem import InfeasibleError, Problem
-from hurb_cli.planning.solver import Solver, SolverStats, chosen_solver
+from hurb_cli.pieces.parallel import Piece, run_pieces
+from hurb_cli.pieces.workers import usable_cores
 
-T = TypeVar("T")
-
-# About a minute on CBC.
-_LONG_RUN_DAYS = 300
 _SOLVES_A_DAY = {"b": 11, "d": 11, "hurb": 4}
 
 
@@ -74,103 +62,13 @@ def replay_period(
     solver = account.solver = prepared_solver(problem, settings, run_days, execution)
 
     groups = _run_groups(settings, solver)
-    pieces = [
-        Piece(_name(runs), work, len(runs) * periods.day_count)
-        for runs in groups
-        for work in [
-            partial(replay, case, runs, forecasts, solver, detailed)
-            if runs[0].horizon_days
-            else partial(yardsticks, case, runs[0].load, solver, detailed)
-        ]
-    ]
-    finished = run_kept(pieces, account, execution)
-    found = {
-        run: r for g, rs in zip(groups, finished, strict=True) for run, r in zip(g, rs, strict=True)
-    }
-    records = {run: found[run] for run in all_runs(settings)}
+    pieces = [_piece(case, runs, forecasts, solver, detailed) for runs in groups]
+    finished = dict(zip(chain(*groups), chain(*run_kept(pieces, account, execution)), strict=True))
+    records = {run: finished[run] for run in settings.all_runs}
     tables = case_tables(case, records, detailed, settings.seed)
     if command != "backtest":
         tables["summary"] = summary_table(tables["costs"])
-    return close(account, tables, records.items())
-
-
-def forecaster_for(inputs: Inputs, settings: Settings) -> Forecaster:
-    known = inputs.forecast_inputs
-    return make_forecaster(
-        settings.forecast, inputs.prices, inputs.plant, seed=settings.seed, inputs=known
-    )
-
-
-def checked_problem(inputs: Inputs, case: Case, settings: Settings) -> Problem:
-    """The whole period as one problem. Making it reads every series, and so finds every gap."""
-    periods = case.periods()
-    problem = case.problem(periods, settings.loads[0], case.prices.on(periods), hindsight=True)
-    raise_faults(f"{inputs.config} with {inputs.demand.name}", cover_faults(problem, periods))
-    return problem
-
-
-def prepared_solver(
-    problem: Problem, settings: Settings, run_days: int, execution: Execution
-) -> str:
-    """Refuse or advise before the long work starts, and compile once instead of in each worker."""
-    solver = chosen_solver(settings.solver, problem)
-    if refusal(problem):
-        return solver
-    if solver != "dp" and run_days >= _LONG_RUN_DAYS:
-        execution.announce("This plant suits --solver dp, which is exact and usually much faster.")
-    if solver == "dp" or len(problem.hours) > LONG_PERIODS:
-        stage = execution.progress("Loading the exact solver (its first use compiles it)", 0)
-        with stage, suppress(InfeasibleError):
-            Solver.named("dp").without_market(problem.days(0, 1))
-    return solver
-
-
-def run_kept(pieces: Sequence[Piece[T]], account: Account, execution: Execution) -> list[T]:
-    """Run the pieces, or take them from an interrupted run of the very same command."""
-    folder = execution.pieces_folder
-    store = PieceStore(folder, account.fingerprint()) if folder else None
-    with execution.progress("Replaying days", sum(piece.steps for piece in pieces)) as tick:
-        finished = run_pieces(
-            pieces,
-            jobs=execution.jobs,
-            scheduler=execution.scheduler,
-            store=store,
-            on_progress=tick,
-        )
-    if store and store.reused:
-        execution.announce(f"Reused {store.reused} of {len(pieces)} pieces of an interrupted run.")
-    return finished
-
-
-def all_runs(settings: Settings) -> list[Run]:
-    return settings.runs + [Run(name, None, load) for load in settings.loads for name in YARDSTICKS]
-
-
-def case_tables(
-    case: Case, records: dict[Run, Record], detailed: bool, seed: int | None
-) -> dict[str, pd.DataFrame]:
-    fleet, periods = case.fleet("full"), case.periods()
-    tables = {"costs": costs_table(records, fleet, periods, seed)}
-    if detailed:
-        tables["schedule"] = schedule_table(records, fleet, periods)
-        tables["offers"] = offers_table(records, periods)
-    return tables
-
-
-def close(
-    account: Account, tables: dict[str, pd.DataFrame], records: Iterable[tuple[Run, Record]]
-) -> Results:
-    stats = []
-    for run, record in records:
-        stats.append(SolverStats(*record["solver_stats"]))
-        gap, cost = stats[-1].worst_proven_gap, abs(record["costs"].sum())
-        if run.method in YARDSTICKS and gap:
-            enough = "" if gap <= PROVEN_SHARE * cost else f", short of {PROVEN_SHARE:.2%}"
-            account.note(
-                f"{run.method} at {run.load} load is proven within {gap:,.2f} of its optimum"
-                f"{enough}. A method may come out below it by that much."
-            )
-    return account.close(tables, stats)
+    return account.close_runs(tables, records.items())
 
 
 def _covered_days(inputs: Inputs, forecaster: Forecaster) -> tuple[date, date]:
@@ -193,11 +91,10 @@ def _forecasts(
     """In runs of consecutive days, as a model may build on its work for the day before."""
     days = case.days
     size = max(30, -(-len(days) // (execution.jobs or usable_cores())))
-    pieces = [
-        Piece("forecast" if len(days) <= size else f"forecasts from {part[0]}", work, len(part))
-        for part in (days[first : first + size] for first in range(0, len(days), size))
-        for work in [partial(forecast_days, case, forecaster, part, horizon_days)]
-    ]
+    pieces = []
+    for part in (days[first : first + size] for first in range(0, len(days), size)):
+        work = partial(forecast_days, case, forecaster, part, horizon_days)
+        pieces.append(Piece(f"forecasts from {part[0]}", work, len(part)))
     with execution.progress("Forecasting", len(days)) as tick:
         parts = run_pieces(pieces, jobs=execution.jobs, on_progress=tick)
     return [forecast for part in parts for forecast in part]
@@ -212,11 +109,15 @@ def _run_groups(settings: Settings, solver: str) -> list[list[Run]]:
         horizon = 0 if solver == "dp" else -run.horizon_days
         return -_SOLVES_A_DAY.get(run.method, 2), run.method, run.load, horizon
 
-    return [list(runs) for _, runs in groupby(sorted(all_runs(settings), key=piece), key=piece)]
+    return [list(runs) for _, runs in groupby(sorted(settings.all_runs, key=piece), key=piece)]
 
 
-def _name(runs: list[Run]) -> str:
-    method, horizon_days, load = runs[0]
+def _piece(
+    case: Case, runs: list[Run], forecasts: list[Forecast], solver: str, detailed: bool
+) -> Piece[list[Record]]:
+    (method, horizon_days, load), steps = runs[0], len(runs) * len(forecasts)
     if horizon_days is None:
-        return f"yardsticks at {load} load"
-    return f"method {method} at {load} load" + (f", {horizon_days} days" if len(runs) == 1 else "")
+        work = partial(yardsticks, case, load, solver, detailed)
+        return Piece(f"yardsticks at {load} load", work, steps)
+    name = f"method {method} at {load} load" + (f", {horizon_days} days" if len(runs) == 1 else "")
+    return Piece(name, partial(replay, case, runs, forecasts, solver, detailed), steps)

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from hurb_cli.backtest.case import market_minutes
-from hurb_cli.backtest.parallel import Piece, Tick, run_pieces
-from hurb_cli.backtest.workers import usable_cores
 from hurb_cli.forecast.forecast import Forecaster
 from hurb_cli.forecast.scores import Outcome, outcome
+from hurb_cli.pieces.parallel import Piece, Tick, run_pieces
+from hurb_cli.pieces.workers import usable_cores
 from hurb_cli.plant.plant import Plant
 from hurb_cli.series.periods import Periods, midnight_s
 from hurb_cli.series.series import Series

@@ -6,10 +6,10 @@ from datetime import date
 from hurb_cli.backtest.case import Case
 from hurb_cli.backtest.day import Window
 from hurb_cli.backtest.ledger import Ledger, Record
-from hurb_cli.backtest.piece import Tick
 from hurb_cli.backtest.settings import Run
 from hurb_cli.errors import HurbError
 from hurb_cli.forecast.forecast import Forecast, Forecaster
+from hurb_cli.pieces.piece import Tick
 from hurb_cli.planning.from_plant import initial_state
 from hurb_cli.planning.solver import BACKENDS, Solver
 

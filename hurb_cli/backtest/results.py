@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from hurb_cli.backtest.settings import Execution, Settings
+from hurb_cli.backtest.ledger import Record
+from hurb_cli.backtest.settings import Execution, Run, Settings
+from hurb_cli.backtest.yardsticks import PROVEN_SHARE, YARDSTICKS
 from hurb_cli.forecast.forecast import Forecaster
 from hurb_cli.forecast.from_file import FileForecaster
 from hurb_cli.inputs import Inputs
@@ -75,6 +77,21 @@ class Account:
     def fingerprint(self) -> str:
         """Of everything that a result depends on, apart from the code."""
         return hashlib.sha256(json.dumps(self.run, sort_keys=True).encode()).hexdigest()
+
+    def close_runs(
+        self, tables: dict[str, pd.DataFrame], records: Iterable[tuple[Run, Record]]
+    ) -> Results:
+        stats = []
+        for run, record in records:
+            stats.append(SolverStats(*record["solver_stats"]))
+            gap, cost = stats[-1].worst_proven_gap, abs(record["costs"].sum())
+            if run.method in YARDSTICKS and gap:
+                enough = "" if gap <= PROVEN_SHARE * cost else f", short of {PROVEN_SHARE:.2%}"
+                self.note(
+                    f"{run.method} at {run.load} load is proven within {gap:,.2f} of its optimum"
+                    f"{enough}. A method may come out below it by that much."
+                )
+        return self.close(tables, stats)
 
     def close(self, tables: dict[str, pd.DataFrame], stats: Iterable[SolverStats]) -> Results:
         total = sum(stats, SolverStats())

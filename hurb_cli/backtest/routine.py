@@ -6,13 +6,13 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from hurb_cli.backtest.backtest import forecaster_for
 from hurb_cli.backtest.case import Case
 from hurb_cli.backtest.checks import cover_faults, whole_days
 from hurb_cli.backtest.day import Window
 from hurb_cli.backtest.ledger import Ledger
 from hurb_cli.backtest.results import Account, Results
 from hurb_cli.backtest.settings import Execution, Settings
+from hurb_cli.backtest.stages import forecaster_for
 from hurb_cli.backtest.tables import OFFER_COLUMNS, labelled, offers_table, schedule_table
 from hurb_cli.bidding.baselines import BOUNDS
 from hurb_cli.bidding.methods import STARTS_FROM_HURB

@@ -7,9 +7,10 @@ from itertools import product
 from pathlib import Path
 from typing import NamedTuple, get_args
 
-from hurb_cli.backtest.piece import Tick
+from hurb_cli.backtest.yardsticks import YARDSTICKS
 from hurb_cli.bidding.methods import METHODS, PAPER, REFUSALS
 from hurb_cli.errors import InputError, raise_faults
+from hurb_cli.pieces.piece import Tick
 from hurb_cli.planning.from_plant import fleet_of
 from hurb_cli.planning.solver import BACKENDS
 from hurb_cli.plant.plant import Load, Plant
@@ -40,6 +41,10 @@ class Settings:
     @property
     def runs(self) -> list[Run]:
         return [Run(m, h, load) for load, h, m in product(self.loads, self.horizons, self.methods)]
+
+    @property
+    def all_runs(self) -> list[Run]:
+        return self.runs + [Run(name, None, load) for load in self.loads for name in YARDSTICKS]
 
     def checked(self, plant: Plant) -> "Settings":
         """With the default load filled in and repeats left out, or an error with every fault."""

@@ -9,28 +9,20 @@ from typing import TypedDict
 
 import pandas as pd
 
-from hurb_cli.backtest.backtest import (
-    all_runs,
-    case_tables,
-    checked_problem,
-    close,
-    forecaster_for,
-    prepared_solver,
-    replay_period,
-    run_kept,
-)
+from hurb_cli.backtest.backtest import replay_period
 from hurb_cli.backtest.case import Case
 from hurb_cli.backtest.ledger import Record
-from hurb_cli.backtest.piece import Piece, Tick
 from hurb_cli.backtest.replay import forecast_days, replay
 from hurb_cli.backtest.results import Account, Results
 from hurb_cli.backtest.settings import Execution, Run, Settings
-from hurb_cli.backtest.tables import summary_table
+from hurb_cli.backtest.stages import checked_problem, forecaster_for, prepared_solver, run_kept
+from hurb_cli.backtest.tables import case_tables, summary_table
 from hurb_cli.backtest.yardsticks import yardsticks
 from hurb_cli.errors import InputError
 from hurb_cli.forecast.forecast import Forecaster
 from hurb_cli.forecast.models import MODELS
 from hurb_cli.inputs import Inputs
+from hurb_cli.pieces.piece import Piece, Tick
 from hurb_cli.series.periods import DAY_S, midnight_s
 
 STUDY = Settings(horizons=range(1, 16), loads=("full", "partial"), solver=None)
@@ -95,7 +87,7 @@ def study_samples(
         for sample_month in sample_months
     ]
     problems = [checked_problem(by_file[sample.file], sample.case, settings) for sample in samples]
-    runs = all_runs(settings)
+    runs = settings.all_runs
     steps = len(runs) * problems[0].day_count
     finest = min(problems, key=lambda problem: problem.hours.min())
     solver = account.solver = prepared_solver(finest, settings, steps * len(samples), execution)
@@ -113,7 +105,7 @@ def study_samples(
             labels = {"sample_file": sample.file, "sample_month": f"{sample.month:%Y-%m}"}
             parts.setdefault(name, []).append(table.assign(**labels))
     tables = {name: pd.concat(part, ignore_index=True) for name, part in parts.items()}
-    return close(account, {**tables, "summary": summary_table(tables["costs"])}, records)
+    return account.close_runs({**tables, "summary": summary_table(tables["costs"])}, records)
 
 
 def _sample(

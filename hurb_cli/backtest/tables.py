@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hurb_cli.backtest.bootstrap import interval_95, net_of_carried_heat
+from hurb_cli.backtest.case import Case
 from hurb_cli.backtest.ledger import SCHEDULE_COLUMNS, Record
 from hurb_cli.backtest.settings import Run
 from hurb_cli.planning.problem import Fleet
@@ -17,6 +18,17 @@ OFFER_COLUMNS = ["time", "unit", "side", "price", "volume_mw", "won", "block", "
 _NO_PROFIT = 0.01
 
 Records = Mapping[Run, Record]
+
+
+def case_tables(
+    case: Case, records: Records, detailed: bool, seed: int | None
+) -> dict[str, pd.DataFrame]:
+    fleet, periods = case.fleet("full"), case.periods()
+    tables = {"costs": costs_table(records, fleet, periods, seed)}
+    if detailed:
+        tables["schedule"] = schedule_table(records, fleet, periods)
+        tables["offers"] = offers_table(records, periods)
+    return tables
 
 
 def costs_table(records: Records, fleet: Fleet, periods: Periods, seed: int | None) -> pd.DataFrame:

@@ -8,8 +8,8 @@ import numpy as np
 from hurb_cli.backtest.case import Case
 from hurb_cli.backtest.day import Outcome
 from hurb_cli.backtest.ledger import Ledger, Record
-from hurb_cli.backtest.piece import Tick
 from hurb_cli.market.settlement import settle
+from hurb_cli.pieces.piece import Tick
 from hurb_cli.planning.dp.scope import OutOfScopeError
 from hurb_cli.planning.problem import Plan, Problem
 from hurb_cli.planning.solver import Solver
@@ -42,16 +42,16 @@ def yardsticks(case: Case, load: Load, solver: str, detailed: bool, tick: Tick) 
 def _solve_whole(
     planner: Callable[[Solver, Problem], Plan], problem: Problem, solver: str
 ) -> tuple[Plan, Solver]:
-    """A long period goes to the exact solver if that can take it, whichever solver bids.
+    """What a MILP cannot prove quickly goes to the exact solver, whichever solver bids.
 
     So the yardsticks are the same under every solver, and no method can beat `perfect`.
     """
     if len(problem.hours) <= LONG_PERIODS:
-        solve = Solver.named(solver)
-        return planner(solve, problem), solve
+        plan = planner(solve := Solver.named(solver), problem)
+        if not plan.proven_gap:
+            return plan, solve
     with suppress(OutOfScopeError):
-        solve = Solver.named("dp")
-        return planner(solve, problem), solve
+        return planner(solve := Solver.named("dp"), problem), solve
     from hurb_cli.planning.milp import MilpBackend
 
     solve = Solver(MilpBackend("highs", cuts=False, relative_gap=PROVEN_SHARE))

@@ -35,7 +35,9 @@ def break_even_prices(problem: Problem, boiler: int) -> Floats:
     That is (C_u − C_h) × φ for an engine, and (C_h − C_u) × cop for a unit that buys.
     """
     fleet, cost = problem.fleet, problem.heat_cost[0]
-    return (cost - cost[boiler]) / np.where(fleet.heat_only, np.inf, fleet.power_per_heat)
+    divisor = np.where(fleet.heat_only, np.inf, fleet.power_per_heat)
+    prices: Floats = (cost - cost[boiler]) / divisor
+    return prices
 
 
 def period_offers(

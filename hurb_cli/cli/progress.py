@@ -41,13 +41,13 @@ def _bar(label: str, total: int) -> Iterator[Tick]:
 @contextmanager
 def _lines(label: str, total: int) -> Iterator[Tick]:
     note(f"{label} ...")
-    done, shown_s = 0, time.monotonic()
+    done, shown_pct, shown_s = 0, 0, time.monotonic()
 
     def tick(steps: int) -> None:
-        nonlocal done, shown_s
+        nonlocal done, shown_pct, shown_s
         done += steps
-        if time.monotonic() > shown_s + _LINE_EVERY_S:
-            note(f"{label}: {100 * done // total} %")
-            shown_s = time.monotonic()
+        if 100 * done // total > shown_pct and time.monotonic() > shown_s + _LINE_EVERY_S:
+            shown_pct, shown_s = 100 * done // total, time.monotonic()
+            note(f"{label}: {shown_pct} %")
 
     yield tick

@@ -139,7 +139,7 @@ def long_run(command: str, out: Path, jobs: int | None, scheduler: str | None) -
 
 
 def save(results: "Results", out: Path, report: bool) -> None:
-    from hurb_cli.backtest.piece_store import PieceStore
+    from hurb_cli.pieces.store import PieceStore
     from hurb_cli.report.result_files import write_results
 
     write_results(results, out)

@@ -71,7 +71,7 @@ class MilpBackend:
     def __call__(self, problem: Problem, days: int) -> Plan:
         model, fleet = _Model(), problem.fleet
         supplies = [_engines(model, problem, group) for group in engine_groups(problem)]
-        supplies += [_unswitched(model, problem, u) for u in np.flatnonzero(~fleet.switched)]
+        supplies += [_unswitched(model, problem, int(u)) for u in np.flatnonzero(~fleet.switched)]
         _heat_costs(model, problem, supplies)
         levels = _store_balance(model, problem, supplies)
         _connections(model, problem, supplies)

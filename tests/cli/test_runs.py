@@ -12,9 +12,9 @@ import pytest
 from click.testing import CliRunner
 
 from hurb_cli.cli.main import hurb
-from tests.backtest.dask_cluster import cluster  # noqa: F401
 from tests.backtest.plants import BOILER, ENGINE, MODERN, ROOT, inputs_of, shell_environment
-from tests.backtest.toy_pieces import until
+from tests.pieces.dask_cluster import cluster  # noqa: F401
+from tests.pieces.toy_pieces import until
 
 WEEK = ["--from", "2016-03-07", "--to", "2016-03-13", "--solver", "dp"]
 SAMPLES = ["study", "samples", "--month", "2016-01", "--years", "2015", "--months", "4-9"]
@@ -91,7 +91,7 @@ def test_wrong_input_exits_2_with_its_cure_and_writes_nothing(args, message):
 
 
 def test_a_long_run_on_cbc_mentions_dp_once(monkeypatch):
-    monkeypatch.setattr("hurb_cli.backtest.backtest._LONG_RUN_DAYS", 2)
+    monkeypatch.setattr("hurb_cli.backtest.stages._LONG_RUN_DAYS", 2)
     args = ["backtest", "--method", "c", "--from", "2016-03-10", "--to"]
     assert call(*args, "2016-03-11").stderr.count("--solver dp") == 1
     assert "--solver dp" not in call(*args, "2016-03-10").stderr

@@ -24,7 +24,7 @@ def compiled_leaf(function: _Function) -> _Function:
     return _compile(function, _nrt=False)
 
 
-def _compile(function: _Function, **options: bool) -> _Function:
+def _compile(function: _Function, **options: Any) -> _Function:
     # numba notices a change only in a function's own file, yet callees and constants from other
     # files are compiled into it. The name is part of the cache's key, so it carries their digest.
     function.__qualname__ += f"_{_digest(Path(function.__code__.co_filename).parent)}"

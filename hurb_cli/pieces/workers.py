@@ -19,8 +19,8 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from hurb_cli.backtest.piece import Failure, Piece, attempt
 from hurb_cli.errors import HurbError
+from hurb_cli.pieces.piece import Failure, Piece, attempt
 
 T = TypeVar("T")
 

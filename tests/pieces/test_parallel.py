@@ -10,11 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from hurb_cli.backtest import workers
-from hurb_cli.backtest.parallel import Piece, PieceStore, run_pieces
 from hurb_cli.errors import HurbError, InputError
+from hurb_cli.pieces import workers
+from hurb_cli.pieces.parallel import Piece, PieceStore, run_pieces
 from tests.backtest import toy_pieces as toy
-from tests.backtest.toy_pieces import squares, until, values
+from tests.pieces.toy_pieces import squares, until, values
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
 REPOSITORY = Path(__file__).resolve().parents[2]
@@ -128,7 +128,7 @@ CALLER = """
 import sys
 from functools import partial
 from pathlib import Path
-from hurb_cli.backtest import parallel, workers
+from hurb_cli.pieces import parallel, workers
 from tests.backtest import toy_pieces as toy
 
 folder, workers.start_method = Path(sys.argv[1]), lambda: sys.argv[2]

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_info
 
-from hurb_cli.backtest.parallel import Piece
+from hurb_cli.pieces.parallel import Piece
 
 
 def square(n, tick):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.backtest.toy_pieces import until
+from tests.pieces.toy_pieces import until
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 LOOPBACK_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
-from hurb_cli.backtest.cluster import run_on_cluster
-from hurb_cli.backtest.piece import Failure, Piece, Tick, attempt
-from hurb_cli.backtest.piece_store import PieceStore
-from hurb_cli.backtest.workers import run_on_workers, usable_cores
 from hurb_cli.errors import HurbError, InputError
+from hurb_cli.pieces.cluster import run_on_cluster
+from hurb_cli.pieces.piece import Failure, Piece, Tick, attempt
+from hurb_cli.pieces.store import PieceStore
+from hurb_cli.pieces.workers import run_on_workers, usable_cores
 
 __all__ = ["Piece", "PieceStore", "Tick", "run_pieces"]
 

@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra import numpy as arrays
 
-from hurb_cli.backtest import piece, piece_store
-from hurb_cli.backtest.piece_store import PieceStore
+from hurb_cli.pieces import piece
+from hurb_cli.pieces import store as piece_store
+from hurb_cli.pieces.store import PieceStore
 
 plain = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=5)
 numeric = arrays.arrays(st.sampled_from(["f8", "i8", "?"]), arrays.array_shapes(min_side=0))

@@ -4,13 +4,13 @@ from functools import partial
 
 import pytest
 
-from hurb_cli.backtest import cluster as dask_runner
-from hurb_cli.backtest.parallel import Piece, PieceStore, run_pieces
-from hurb_cli.backtest.piece import code_identity
 from hurb_cli.errors import HurbError, InputError
+from hurb_cli.pieces import cluster as dask_runner
+from hurb_cli.pieces.parallel import Piece, PieceStore, run_pieces
+from hurb_cli.pieces.piece import code_identity
 from tests.backtest import toy_pieces as toy
-from tests.backtest.dask_cluster import cluster  # noqa: F401
-from tests.backtest.toy_pieces import squares, values
+from tests.pieces.dask_cluster import cluster  # noqa: F401
+from tests.pieces.toy_pieces import squares, values
 
 # ruff: noqa: F811
 
@@ -23,7 +23,7 @@ def test_a_cluster_that_falls_apart_step_by_step(cluster, tmp_path, monkeypatch,
     assert all(threads <= {1} for _, threads in ran)
 
     with monkeypatch.context() as patch:
-        patch.setattr("hurb_cli.backtest.piece.__version__", "0.0.1")
+        patch.setattr("hurb_cli.pieces.piece.__version__", "0.0.1")
         code_identity.cache_clear()
         with pytest.raises(HurbError, match=r"worker at .* has hurb .*Install the same hurb"):
             run(squares(2))

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from hurb_cli.backtest.piece import code_identity
 from hurb_cli.files import write_files
+from hurb_cli.pieces.piece import code_identity
 
 _LAYOUT_VERSION = 1
 _CHECKSUM_BYTES = hashlib.sha256().digest_size

@@ -9,9 +9,9 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from hurb_cli.backtest.piece import Failure, Piece, attempt, code_identity
-from hurb_cli.backtest.workers import use_one_thread
 from hurb_cli.errors import HurbError, InputError
+from hurb_cli.pieces.piece import Failure, Piece, attempt, code_identity
+from hurb_cli.pieces.workers import use_one_thread
 
 T = TypeVar("T")
 
