@@ -45,7 +45,7 @@ class Fleet:
 
     @cached_property
     def heat_only(self) -> Bools:
-        return self.power_per_heat == 0
+        return ~(self.sells | self.buys)
 
     @cached_property
     def remembers(self) -> Bools:

@@ -17,7 +17,7 @@ _Engine = tuple[bool, int]
 class StateGraph(NamedTuple):
     """The joint states of the engines that have a memory. Without any there is one state."""
 
-    index: dict[tuple[_Engine, ...], int]
+    number: dict[tuple[_Engine, ...], int]
     running: Ints
     """For each state, the engines that are on, as a bit mask over the units."""
     successor: Ints
@@ -35,7 +35,7 @@ def state_count(fleet: Fleet, tick_hours: float) -> int:
 
 
 def first_state(graph: StateGraph, problem: Problem, tick_hours: float) -> int:
-    return graph.index[
+    return graph.number[
         tuple(
             (problem.start.switches[unit].on, ticks(problem.locked_hours(unit), tick_hours))
             for unit in problem.fleet.remembering
