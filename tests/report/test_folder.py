@@ -158,3 +158,15 @@ def test_a_page_does_not_give_away_its_author_s_folders(copy):
     page = (copy / "report.html").read_text("utf-8")
     assert "synthetic_modern_prices.csv" in page
     assert prices not in page
+
+
+def test_scenario_is_a_seventh_method_with_a_colour_of_its_own(folder):
+    page = (folder("scenario") / "report.html").read_text("utf-8")
+    dots = dict(re.findall(r'background: (#\w+)"></span>([\w ]+)</td>', page))
+    assert sorted(dots.values()) == [*"ABCDE", "HURB", "no market", "perfect", "scenario"]
+
+
+def test_a_bid_that_names_no_boiler_credits_no_iteration_with_offers(folder):
+    page = (folder("repriced") / "report.html").read_text("utf-8")
+    assert "Iteration 2: WCB removed" in page
+    assert "That adds" not in page

@@ -108,10 +108,10 @@ def test_the_reader_zooms_to_a_day_of_25_hours_and_to_a_bad_day(folder, visit):
     page.wait_for_selector(f"{SHOWN} .shown:has-text('C: {link.inner_text()}.')")
 
 
-def test_a_phone_draws_what_it_shows_and_print_draws_everything(folder, visit):
+def test_print_from_a_phone_draws_both_loads_at_the_width_of_paper(folder, visit):
     page = visit(folder("backtest"), width=360, height=1000)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
-    assert page.locator(".timeline .js-plotly-plot").count() == 0
+    assert page.locator("article.other .js-plotly-plot").count() == 0
     # Counted within the event, since the browser lays out its pages as soon as that is over.
     page.evaluate(
         """addEventListener("beforeprint", () => {
@@ -225,8 +225,6 @@ def test_a_study_of_samples_draws_every_gap(folder, visit):
     [
         ("no profit", "There was no trading profit to earn"),
         ("no offers", "HURB has nothing to offer"),
-        ("scenario", "scenario reprices"),
-        ("repriced", "chooses its own prices"),
         ("dispatch", "offers won"),
     ],
 )

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from hurb_cli.backtest.settings import Run
+from hurb_cli.backtest.yardsticks import YARDSTICKS
 from hurb_cli.plant.plant import Load
 from hurb_cli.report.cost_tables import by_cost, differences, ranking
 from hurb_cli.report.labels import run_label
 from hurb_cli.report.page import charts
 from hurb_cli.report.page.answer import Answer, best_runs, cheapest
 from hurb_cli.report.page.charts import Chart
-from hurb_cli.report.page.folder import YARDSTICKS, Folder
+from hurb_cli.report.page.folder import Folder
 from hurb_cli.report.page.losses import BadDay, Books
 from hurb_cli.report.page.packing import Packed
 from hurb_cli.report.page.panels import SIDES, operation

@@ -13,6 +13,7 @@ import pandas as pd
 
 from hurb_cli.backtest.settings import Run
 from hurb_cli.backtest.tables import RUN_COLUMNS
+from hurb_cli.backtest.yardsticks import YARDSTICKS
 from hurb_cli.errors import InputError
 from hurb_cli.report.labels import counted
 from hurb_cli.report.page.csv_file import Kind, read_csv
@@ -20,7 +21,6 @@ from hurb_cli.report.page.run_file import CURE, RunFile
 from hurb_cli.series.periods import Periods, iso_time
 
 SAMPLE_COLUMNS = ["sample_file", "sample_month"]
-YARDSTICKS = ("perfect", "no_market")
 _SHARES = ("gap_pct", "captured_pct", "offer_hours_pct", "won_hours_pct")
 _FLOWS = ("price", "demand_mw", "storage_mwh", "sold_mw", "shortfall_mw", "surplus_mw", "cost")
 _PERIOD_MINUTES = (15, 30, 60)

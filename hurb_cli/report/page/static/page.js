@@ -1,6 +1,8 @@
-// Starts the page. A chart is drawn as it nears the window, and all of them for print.
+// Starts the page. A chart is drawn as it nears the window, the others after it with pauses, and
+// all of them at once for print.
 
 const PRINT_PX = 700;
+const PAUSE_MS = 250;
 let printing = false;
 
 function offerLoads() {
@@ -37,6 +39,14 @@ function drawWhenNear(charts) {
   const observer = new IntersectionObserver(watch, { rootMargin: "300px" });
   for (const element of charts.keys()) observer.observe(element);
   addEventListener("resize", refresh);
+  // One at a time, so that scrolling never waits long and a picture of the whole page has no gaps.
+  const drawNext = () => {
+    const next = [...charts.keys()].find((element) => element.clientWidth && !drawnPx.has(element));
+    if (!next) return;
+    draw(next, next.clientWidth);
+    setTimeout(drawNext, PAUSE_MS);
+  };
+  drawNext();
   addEventListener("beforeprint", () => {
     printing = true;
     for (const element of charts.keys()) draw(element, PRINT_PX);
