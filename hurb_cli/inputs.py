@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from hurb_cli.errors import InputError, raise_faults
 from hurb_cli.plant.file import find_config, load_plant
 from hurb_cli.plant.plant import Data, Plant
-from hurb_cli.plant.rules import unknown_zone
-from hurb_cli.plant.values import currency_code, zone_named
+from hurb_cli.plant.rules import file_zone_fault
+from hurb_cli.plant.values import currency_code
 from hurb_cli.series.periods import iso_time
 from hurb_cli.series.reading import Quantity, Reading, read_series
 from hurb_cli.series.series import Series
@@ -147,8 +147,8 @@ def load_inputs(
     """
     path = find_config(config)
     plant = load_plant(path)
-    if file_timezone is not None and zone_named(file_timezone) is None:
-        raise InputError(f"--file-timezone: {unknown_zone(file_timezone)}")
+    if file_timezone is not None and (fault := file_zone_fault(file_timezone)):
+        raise InputError(f"--file-timezone: {fault}")
     dialect = {
         "date_order": date_order,
         "decimal": decimal,
@@ -164,11 +164,13 @@ def load_inputs(
         "demand": {"column": demand_column, "unit": demand_unit},
     }
     own["prices"]["area"] = area
-    chosen = {}
+    chosen, zoned = {}, set()
     for kind, files in (("prices", prices), ("demand", demand)):
         source = Source.model_validate(files) if files else getattr(plant.data, kind)
         described = dialect if files or not (prices or demand) else {}
         chosen[kind] = source and _changed(source, {**described, **own[kind]})
+        if source and described and file_timezone is not None:
+            zoned.add(kind)
     data = _narrowed(plant.data.model_copy(update=chosen), needs, fill_gaps_hours)
     if not allow_absent:
         absent = [kind for kind, source in chosen.items() if kind in needs and not source]
@@ -177,7 +179,8 @@ def load_inputs(
     price_currency = _price_currency(plant, currency, needs)
     if data.prices and data.prices.exchange_rate is None:
         plant = plant.model_copy(update={"currency": price_currency})
-    return Inputs(plant, path, _read_all(plant, price_currency, needs))
+    sharing_zone = zoned if len(zoned) > 1 else set()
+    return Inputs(plant, path, _read_all(plant, price_currency, needs, sharing_zone))
 
 
 def how_to_name(kind: str) -> str:
@@ -221,7 +224,9 @@ def _price_currency(plant: Plant, asked: str | None, needs: Collection[str]) -> 
     return code
 
 
-def _read_all(plant: Plant, price_currency: str, needs: Collection[str]) -> dict[str, Reading]:
+def _read_all(
+    plant: Plant, price_currency: str, needs: Collection[str], sharing_zone: Collection[str]
+) -> dict[str, Reading]:
     """Every series is tried, so that the user hears of all the faulty ones at once."""
     faults = []
     readings = {}
@@ -229,7 +234,7 @@ def _read_all(plant: Plant, price_currency: str, needs: Collection[str]) -> dict
         kind = key.partition(".")[0]
         try:
             if kind in needs:
-                readings[key] = _read(source, kind, plant, price_currency)
+                readings[key] = _read(source, kind, plant, price_currency, kind in sharing_zone)
         except InputError as error:
             faults.append(str(error))
     if faults:
@@ -237,11 +242,18 @@ def _read_all(plant: Plant, price_currency: str, needs: Collection[str]) -> dict
     return readings
 
 
-def _read(source: Source, kind: str, plant: Plant, price_currency: str) -> Reading:
+def _read(
+    source: Source, kind: str, plant: Plant, price_currency: str, zone_is_shared: bool
+) -> Reading:
     def read(source: Source, currency: str) -> Reading:
         quantity = _QUANTITIES[kind]
         return read_series(
-            source, quantity, timezone=plant.timezone, currency=currency, area=plant.area
+            source,
+            quantity,
+            timezone=plant.timezone,
+            currency=currency,
+            area=plant.area,
+            zone_is_shared=zone_is_shared,
         )
 
     if kind != "prices" or price_currency == plant.currency or source.exchange_rate is None:

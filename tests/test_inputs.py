@@ -179,3 +179,22 @@ def test_the_shared_options(arguments, status, expected):
 def test_wrong_overrides(option, expected):
     with pytest.raises(InputError, match=expected):
         load_inputs(**option)
+
+
+def test_a_zone_given_for_two_files_leaves_one_that_names_its_own():
+    Path("p.csv").write_text("Time (UTC),price_dkk_per_mwh\n2016-01-01 00:00,150\n")
+    Path("d.csv").write_text("time,heat_demand_mw\n2016-01-01 00:00,4\n")
+    both = load_inputs(file_timezone="UTC+2")
+    assert (both.prices.start_s[0], both.demand.start_s[0]) == (START_S + 3600, START_S - 3600)
+    assert "the zone that it names" in both.notes(0, 1)[0]
+    alone = load_inputs(prices=[Path("p.csv")], file_timezone="UTC+2")
+    assert alone.prices.start_s[0] == START_S - 3600
+
+
+@pytest.mark.parametrize("zone", ["UTC+1", "utc+01:00", "GMT+1", "+01:00"])
+def test_a_logger_may_keep_standard_time_all_year(zone):
+    Path("d.csv").write_text("time,heat_demand_mw\n2016-07-01 01:00,4\n")
+    midnight_utc_s = midnight_s(date(2016, 7, 1), "UTC")
+    by_option = load_inputs(demand=[Path("d.csv")], file_timezone=zone)
+    configure(f"{{prices: p.csv, demand: {{file: d.csv, timezone: '{zone}'}}}}")
+    assert by_option.demand.start_s[0] == load_inputs().demand.start_s[0] == midnight_utc_s

@@ -108,8 +108,7 @@ def demand(
       hurb demand --temperature next_week.csv --degree-days 2300 --out demand.csv
     """
     from hurb_cli.plant.file import find_config, load_plant
-    from hurb_cli.plant.rules import unknown_zone
-    from hurb_cli.plant.values import zone_named
+    from hurb_cli.plant.rules import file_zone_fault
     from hurb_cli.series.demand import COLUMN, Recipe, demand_from_temperature
     from hurb_cli.series.download import gap_warnings
     from hurb_cli.series.periods import iso_time
@@ -118,8 +117,8 @@ def demand(
 
     if out is not None and out.resolve() in [path.resolve() for path in temperature]:
         raise click.UsageError(f"--out {out} would overwrite the temperatures. Name another file.")
-    if file_timezone is not None and zone_named(file_timezone) is None:
-        raise click.UsageError(f"--file-timezone: {unknown_zone(file_timezone)}")
+    if file_timezone is not None and (fault := file_zone_fault(file_timezone)):
+        raise click.UsageError(f"--file-timezone: {fault}")
     timezone = load_plant(find_config(config)).timezone
     source = Source(file=temperature, timezone=file_timezone, **dialect)
     try:
@@ -142,7 +141,7 @@ def demand(
         note(f"{series.name}: filled the gap from {start} to {end}.")
     gaps = gap_warnings(series, series.start_s[0], series.end_s[-1], timezone)
     cured = [f"{gap} Pass --fill-gaps HOURS to fill gaps up to that length." for gap in gaps]
-    for text in (*reading.warnings, *modelled.warnings, *cured):
+    for text in (*map(_keys_as_options, reading.warnings), *modelled.warnings, *cured):
         note(f"Warning: {text}")
     if source.synthetic:
         note("The temperatures are synthetic, and so is this demand.")
@@ -151,4 +150,5 @@ def demand(
 def _keys_as_options(message: str) -> str:
     """The reader names cures by their keys in a plant file; temperatures have none there."""
     message = re.sub(r" \(key `\w+`\)", "", message)
+    message = message.replace("--file-period-minutes", "--period-minutes")
     return re.sub(r"the key `(\w+)`", lambda key: "--" + key[1].replace("_", "-"), message)

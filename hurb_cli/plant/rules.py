@@ -5,6 +5,7 @@ beside the schema and the user sees every fault at once.
 """
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
@@ -67,11 +68,19 @@ def _lags(plant: Raw) -> Iterator[Fault]:
 def _zones(plant: Raw) -> Iterator[Fault]:
     for place, holder in [((), plant), *_sources(plant).items()]:
         name = holder.get("timezone")
-        if isinstance(name, str) and zone_named(name) is None:
-            yield Fault((*place, "timezone"), unknown_zone(name))
+        if isinstance(name, str) and (fault := (file_zone_fault if place else _zone_fault)(name)):
+            yield Fault((*place, "timezone"), fault)
 
 
-def unknown_zone(name: str) -> str:
+def file_zone_fault(name: str) -> str | None:
+    """A file's clock, unlike a plant's, may keep one offset all year."""
+    fixed = re.fullmatch(r"utc|(utc|gmt)?[-+](0?\d|1[0-4])(:[0-5]\d)?", name, re.I | re.ASCII)
+    return None if fixed else _zone_fault(name)
+
+
+def _zone_fault(name: str) -> str | None:
+    if zone_named(name):
+        return None
     zones = sorted(available_timezones())
     same_city = [zone for zone in zones if zone.lower().endswith(f"/{name.lower()}")]
     close = same_city or get_close_matches(name[:MAX_NAME_LENGTH], zones, n=1)

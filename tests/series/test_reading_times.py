@@ -174,14 +174,14 @@ def test_quarters_numbered_to_96(tmp_path):
 
 def test_hours_with_neither_0_nor_24_are_asked_about(tmp_path):
     text = table("Dato;Time", *day("2024-01-15", [1, 2]))
-    assert "times_mark" in refusal(tmp_path, text)
+    assert "--times-mark" in refusal(tmp_path, text)
     assert starts(read(tmp_path, text, times_mark="end"))[0] == "2024-01-14 23:00"
     assert starts(read(tmp_path, text, times_mark="start"))[0] == "2024-01-15 00:00"
 
 
 def test_times_that_look_like_ends_are_announced(tmp_path):
     text = table("time", *(f"2024-01-15 {h}:00" for h in range(1, 24)), "2024-01-16 00:00")
-    assert "times_mark" in read(tmp_path, text).warnings[0]
+    assert "--times-mark" in read(tmp_path, text).warnings[0]
     assert starts(read(tmp_path, text, times_mark="end"))[0] == "2024-01-14 23:00"
 
 
@@ -222,7 +222,7 @@ def test_missing_rows_are_gaps_and_not_longer_periods(tmp_path, rows, lengths):
 
 def test_a_stated_length(tmp_path):
     assert minutes(read(tmp_path, at_minutes([0, 180]), period_minutes=180)) == [180, 180]
-    assert "period_minutes" in refusal(tmp_path, at_minutes([0, 15]), period_minutes=60)
+    assert "--file-period-minutes" in refusal(tmp_path, at_minutes([0, 15]), period_minutes=60)
 
 
 @pytest.mark.parametrize("clock", ["", " 00:00"])

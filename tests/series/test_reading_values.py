@@ -123,7 +123,9 @@ def test_a_stated_unit_wins_and_is_announced_against_the_header(tmp_path):
 def test_energy_becomes_power_by_the_length_of_its_period(tmp_path):
     text = at_minutes([0, 60, 120, 180, 195, 240, 255], "heat_mwh", 2)
     assert values(read(tmp_path, text, "demand")) == [2, 2, 2, 8, 8, 8, 8]
-    assert "period_minutes" in refusal(tmp_path, at_minutes([0, 120], "heat_mwh", 2), "demand")
+    assert "--file-period-minutes" in refusal(
+        tmp_path, at_minutes([0, 120], "heat_mwh", 2), "demand"
+    )
 
 
 def test_the_running_total_of_a_meter_is_refused(tmp_path):
@@ -231,3 +233,38 @@ def test_imbalance_prices_are_not_day_ahead_prices(tmp_path):
 def test_a_missing_value_is_a_gap_and_never_zero(tmp_path):
     reading = read(tmp_path, hourly("DKK/MWh", 1, "-", 0))
     assert (starts(reading), values(reading)) == (["2024-01-14 23:00", "2024-01-15 01:00"], [1, 0])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        hourly("SpotPriceDKK;SpotPriceEUR", "746;100"),
+        "time;currency;price\n2024-01-15 00:00;DKK;746\n2024-01-15 00:00;EUR;100\n",
+    ],
+)
+def test_a_stated_unit_picks_its_own_currency(tmp_path, text):
+    assert values(read(tmp_path, text, unit="EUR/MWh", exchange_rate=7.45)) == [745]
+    assert values(read(tmp_path, text, unit="kr/MWh", currency="EUR", exchange_rate=0.5)) == [373]
+    assert "--exchange-rate" in refusal(tmp_path, text, unit="EUR/MWh")
+
+
+def test_an_area_that_was_asked_for_and_is_named_nowhere_is_announced(tmp_path):
+    assert "DK2" in read(tmp_path, hourly("price_dkk_per_mwh", 5), area="DK2").warnings[0]
+    for text in (hourly("DK2 DKK/MWh", 5), hourly("area;price_dkk_per_mwh", "DK2;5")):
+        assert not read(tmp_path, text, area="DK2").warnings
+
+
+def test_temperatures_that_begin_or_end_with_empty_cells_say_so(tmp_path):
+    first, last = read(tmp_path, hourly("temperature_c", "", 3, 4, "-"), "temperature").warnings
+    assert "2024-01-15T01:00" in first and "2024-01-15T03:00" in last
+
+
+@pytest.mark.parametrize(
+    ("field", "start"), [("shortwave_radiation", "09:00"), ("shortwave_radiation_instant", "10:00")]
+)
+def test_radiation_saved_from_open_meteo_is_the_mean_before_its_time(tmp_path, field, start):
+    text = (
+        f"latitude,utc_offset_seconds\n55.7,0\n\ntime,{field} (W/m²)\n"
+        "2024-06-01T10:00,500\n2024-06-01T11:00,600\n"
+    )
+    assert starts(read(tmp_path, text, "irradiance"))[0] == f"2024-06-01 {start}"

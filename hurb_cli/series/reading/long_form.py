@@ -1,6 +1,7 @@
 """Tables that stack several series, with a column that says which one a row belongs to."""
 
 from collections.abc import Callable
+from pathlib import PurePath
 
 import numpy as np
 import pandas as pd
@@ -8,13 +9,13 @@ import pandas as pd
 from hurb_cli.arrays import Bools
 from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
-from hurb_cli.series.reading.areas import area_in, names_area
+from hurb_cli.series.reading.areas import area_in, names_area, numbered_areas_in
 from hurb_cli.series.reading.grid import Log, listed, quoted
 from hurb_cli.series.reading.numbers import is_missing, is_number
 from hurb_cli.series.reading.quantities import Request
 from hurb_cli.series.reading.stamps import is_date
 from hurb_cli.series.reading.table import Column, Table
-from hurb_cli.series.reading.units import is_currency, unit_in
+from hurb_cli.series.reading.units import unit_in
 
 AREA_CURE = "--area (key `area`)"
 
@@ -30,12 +31,19 @@ def wanted_rows(table: Table, request: Request, log: Log) -> Bools:
     ):
         keep &= _of_area(table, areas[0], request, log)
     for column in texts:
-        if request.currency and request.traits.priced and _holds_units(column):
-            keep &= _preferring(column, keep, lambda cell: _is_in(cell, request.currency), log)
+        if request.traits.priced and _holds_units(column):
+            keep &= _preferring(column, keep, request.prefers_currency_of, log)
         # ENTSO-E lists a second, local auction as sequence 2.
         if words.says("^sequence$", column.label):
             keep &= _preferring(column, keep, lambda cell: not words.says("[2-9]", cell), log)
     return keep
+
+
+def mentions_area(table: Table, area: str) -> bool:
+    """Whether the file's name, a title, a header or a column of text names the area."""
+    texts = [PurePath(table.grid.name).name, *table.titles, *(c.label for c in table.columns)]
+    texts += [column.sample[0] for column in _text_columns(table)]
+    return any(names_area(text, area) or area_in(area) in numbered_areas_in(text) for text in texts)
 
 
 def unit_of_rows(table: Table) -> str:
@@ -82,11 +90,6 @@ def _holds_units(column: Column) -> bool:
 def _is_bare_unit(cell: str) -> bool:
     unit = unit_in(cell)
     return bool(unit and unit.kind != "unknown" and len(words.fold(cell).split()) <= 3)
-
-
-def _is_in(cell: str, currency: str | None) -> bool:
-    unit = unit_in(cell)
-    return bool(unit and currency and is_currency(unit.currency, currency))
 
 
 def _preferring(column: Column, among: Bools, test: Callable[[str], bool], log: Log) -> Bools:

@@ -1,15 +1,19 @@
 """One file to one series: grid → table → rows, column and times → periods."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hurb_cli.arrays import Floats, Ints
+from hurb_cli.arrays import Bools, Floats, Ints
 from hurb_cli.errors import InputError
+from hurb_cli.series.periods import iso_time
+from hurb_cli.series.reading import words
 from hurb_cli.series.reading.grid import Grid, Log, quoted
+from hurb_cli.series.reading.hour_columns import stack_hours
 from hurb_cli.series.reading.loading import load_grids
-from hurb_cli.series.reading.long_form import wanted_rows
-from hurb_cli.series.reading.quantities import Request
+from hurb_cli.series.reading.long_form import mentions_area, wanted_rows
+from hurb_cli.series.reading.quantities import PERIOD_CURE, Request
 from hurb_cli.series.reading.rows import require_aligned, require_own_dates
 from hurb_cli.series.reading.table import Column, Table, find_table, no_table
 from hurb_cli.series.reading.time_columns import TimeColumns, find_time_columns
@@ -38,18 +42,25 @@ def read_file(name: str, content: bytes, request: Request) -> Part:
     log.notes.append(table.grid.form)
     table, stamps = dated_rows(table, where, log)
     require_aligned(table)
+    table, where, stamps = stack_hours(table, where, stamps, log)
     keep = wanted_rows(table, request, log)
     table, stamps = table.where(keep), stamps.where(keep)
     column = choose_column(table, where.every, request, log)
     if source.time_column is None:
         require_own_dates(table, table.columns[where.date], column)
+    if source.area and request.power_price and not mentions_area(table, source.area):
+        log.warnings.append(f"does not name the area {source.area}, so it is taken on trust")
+    if source.times_mark is None and _holds_past_means(table, column):
+        request = replace(request, source=source.model_copy(update={"times_mark": "end"}))
     values = read_values(table, column, request, log)
     valued = ~np.isnan(values.written)
-    times = read_times(table, where, stamps, valued, source, request.timezone, log)
+    times = read_times(table, where, stamps, valued, request, log)
     # Rows without a value still show how long the periods around them are.
     timeline = lay_out(table, times, source.period_minutes, request.timezone, log)
     _check_lengths(table, timeline, values.unit, request, log)
     kept = valued[timeline.rows]
+    if request.quantity == "temperature":
+        log.warnings.extend(_empty_ends(timeline, kept, request.timezone))
     rows, length_s = timeline.rows[kept], timeline.length_s[kept]
     converted = values.converted(rows, length_s)
     _require_possible(table, column, rows, converted, request)
@@ -75,6 +86,23 @@ def _choose_table(name: str, grids: list[Grid], request: Request) -> tuple[Table
     return tables[0], find_time_columns(tables[0], request.source.time_column)
 
 
+def _holds_past_means(table: Table, column: Column) -> bool:
+    """Open-Meteo stamps radiation with the end of the period that it is the mean of."""
+    from_open_meteo = any("utc_offset_seconds" in row for row in table.above)
+    return from_open_meteo and words.says(r"(radiation|irradiance)\b(?! instant)", column.label)
+
+
+def _empty_ends(line: Timeline, kept: Bools, timezone: str) -> Iterator[str]:
+    """Demand is modelled for all of a temperature file, so no later step would miss these."""
+    valued = np.flatnonzero(kept)
+    if len(valued) and not kept[0]:
+        start = iso_time(line.start_s[valued[0]], timezone)
+        yield f"its first rows have no value, so the series begins only at {start}"
+    if len(valued) and not kept[-1]:
+        end = iso_time(line.start_s[valued[-1] + 1], timezone)
+        yield f"its last rows have no value, so the series ends at {end}"
+
+
 def _check_lengths(table: Table, line: Timeline, unit: Unit, request: Request, log: Log) -> None:
     if line.daily and request.power_price:
         raise InputError(
@@ -84,7 +112,7 @@ def _check_lengths(table: Table, line: Timeline, unit: Unit, request: Request, l
     if unit.kind == "energy" and not line.certain:
         raise InputError(
             f"{table.grid.name}: the values are {unit.name} per period, and the rows do not show "
-            "how long a period is. State it with the key `period_minutes`."
+            f"how long a period is. State it with {PERIOD_CURE}."
         )
     if line.daily and request.quantity == "demand":
         log.warnings.append("one value a day, so demand is taken as flat within each day")

@@ -4,9 +4,14 @@ from dataclasses import dataclass
 from math import inf
 from typing import Literal
 
+from hurb_cli.series.reading.units import is_currency, unit_in
 from hurb_cli.series.source import Source
 
 Quantity = Literal["price", "demand", "temperature", "irradiance", "forecast", "cost", "other"]
+
+TIME_COLUMN_CURE = "--time-column (key `time_column`)"
+MARK_CURE = "--times-mark (key `times_mark`)"
+PERIOD_CURE = "--file-period-minutes (key `period_minutes`)"
 
 NOT_DAY_AHEAD = (
     r"imbalance|balanc|regulat|reguler|[ma] ?frr|\bfcr\b|intra ?day|ausgleich|rebap|regelenergie"
@@ -99,6 +104,8 @@ class Request:
     timezone: str
     currency: str | None
     area: str | None
+    zone_is_shared: bool = False
+    """The source's zone was given for several series at once, and may be meant for another."""
 
     @property
     def traits(self) -> Traits:
@@ -108,3 +115,11 @@ class Request:
     def power_price(self) -> bool:
         """Only these must be of the plant's area, and be given for periods shorter than a day."""
         return self.quantity in ("price", "forecast")
+
+    def prefers_currency_of(self, text: str) -> bool:
+        """A file may hold several. A stated unit's goes before the plant's, as it is read so."""
+        written, stated = unit_in(text), unit_in(self.source.unit or "")
+        wanted = (stated and stated.currency) or self.currency
+        if not (written and written.currency and wanted):
+            return False
+        return is_currency(written.currency, wanted) or is_currency(wanted, written.currency)

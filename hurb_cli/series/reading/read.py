@@ -36,14 +36,15 @@ def read_series(
     timezone: str,
     currency: str | None = None,
     area: str | None = None,
+    zone_is_shared: bool = False,
 ) -> Reading:
     """Work out the structure of each file and join them. What stays ambiguous is an InputError.
 
     `timezone`, `currency` and `area` are the plant's; the source's own zone and area go first.
+    With `zone_is_shared`, a zone that a file names goes before the source's.
     """
-    request = Request(
-        source, quantity, timezone, currency and currency.upper(), source.area or area
-    )
+    currency, area = currency and currency.upper(), source.area or area
+    request = Request(source, quantity, timezone, currency, area, zone_is_shared)
     parts, sha256 = [], {}
     for path in dict.fromkeys(source.file):
         content = read_bytes(path)

@@ -9,6 +9,7 @@ from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
 from hurb_cli.series.reading.grid import Log, quoted
 from hurb_cli.series.reading.numbers import is_number
+from hurb_cli.series.reading.quantities import TIME_COLUMN_CURE
 from hurb_cli.series.reading.shapes import by_shape
 from hurb_cli.series.reading.stamps import is_date
 from hurb_cli.series.reading.table import Column, Table
@@ -51,7 +52,7 @@ def require_own_dates(table: Table, date: Column, values: Column) -> None:
         raise InputError(
             f"{table.grid.name}: columns {first} and {last} hold different dates, as two tables "
             f"side by side would. Keep only the table with {values.title}, or name its dates "
-            "with the key `time_column`."
+            f"with {TIME_COLUMN_CURE}."
         )
 
 

@@ -9,6 +9,7 @@ from hurb_cli.errors import InputError
 from hurb_cli.series.reading import words
 from hurb_cli.series.reading.cells import Cells
 from hurb_cli.series.reading.grid import listed, quoted
+from hurb_cli.series.reading.quantities import TIME_COLUMN_CURE
 from hurb_cli.series.reading.stamps import ABSENT, ZONE_HOURS, is_clock, is_date, read_stamps
 from hurb_cli.series.reading.table import Column, Table
 
@@ -99,8 +100,8 @@ def _named(table: Table, dates: list[Column], named: str) -> Column:
         if any(words.same_words(named, text) for text in (column.label, *column.headers)):
             return column
     raise InputError(
-        f"{table.grid.name}: no column of dates is called {quoted(named)}. Set the key "
-        f"`time_column` to one of {listed([column.label for column in dates])}."
+        f"{table.grid.name}: no column of dates is called {quoted(named)}. Give "
+        f"{TIME_COLUMN_CURE} one of {listed([column.label for column in dates])}."
     )
 
 

@@ -11,6 +11,7 @@ from hurb_cli.series.periods import DAY_S, HOUR_S, iso_time
 from hurb_cli.series.reading import lengths
 from hurb_cli.series.reading.grid import Log, quoted
 from hurb_cli.series.reading.numbers import is_number
+from hurb_cli.series.reading.quantities import PERIOD_CURE
 from hurb_cli.series.reading.stamps import ABSENT, is_clock, is_date
 from hurb_cli.series.reading.table import Table
 from hurb_cli.series.reading.times import Times
@@ -66,7 +67,7 @@ def _stated_s(
         if close.any():
             raise InputError(
                 f"{table.place(rows[close.argmax() + 1])}: less than {minutes} minutes after the "
-                "row before it. Correct or remove the key `period_minutes`."
+                f"row before it. Correct or remove {PERIOD_CURE}."
             )
         return np.full(len(rows), 60 * minutes)
     stated_s = lengths.stated_lengths_s(time_s, times.stated_length_s[rows])

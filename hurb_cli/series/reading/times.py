@@ -14,6 +14,7 @@ from hurb_cli.series.reading.cells import Cells
 from hurb_cli.series.reading.clock_changes import localise, numbered_clock_s
 from hurb_cli.series.reading.dates import read_days
 from hurb_cli.series.reading.grid import Log, quoted
+from hurb_cli.series.reading.quantities import MARK_CURE, PERIOD_CURE, Request
 from hurb_cli.series.reading.rows import excuse_undated
 from hurb_cli.series.reading.stamps import ABSENT, Stamps, read_stamps
 from hurb_cli.series.reading.table import Column, Table
@@ -59,20 +60,13 @@ def dated_rows(table: Table, where: TimeColumns, log: Log) -> tuple[Table, Stamp
 
 
 def read_times(
-    table: Table,
-    where: TimeColumns,
-    stamps: Stamps,
-    valued: Bools,
-    source: Source,
-    timezone: str,
-    log: Log,
+    table: Table, where: TimeColumns, stamps: Stamps, valued: Bools, request: Request, log: Log
 ) -> Times:
-    date = table.columns[where.date]
+    source, date = request.source, table.columns[where.date]
     clock = date if where.clock is None else table.columns[where.clock]
     log.notes.append(f"times from {' and '.join(dict.fromkeys([date.title, clock.title]))}")
     days = read_days(table, date, stamps, source.date_order, log)
-    named = _named_zone(table, where)
-    zone = _choose_zone(table, where, named, days, source, timezone, log)
+    zone = _choose_zone(table, where, days, request, log)
     if clock is not date and is_numbered(clock):
         log.notes.append(f"zone {zone}")
         return _from_numbers(table, clock, days, valued, zone, source, log)
@@ -97,7 +91,7 @@ def read_times(
     if unmarked and not marks_end and not source.times_mark and _spans_like_ends(wall_s):
         log.warnings.append(
             "its times run from just after midnight to midnight, as the ends of periods would. "
-            "They are read as starts: set the key `times_mark` to `start` or `end`"
+            f"They are read as starts: set {MARK_CURE} to `start` or `end`"
         )
     return Times(time_s, lengths_s, bool(marks_end), zone)
 
@@ -116,16 +110,11 @@ def _named_zone(table: Table, where: TimeColumns) -> tzinfo | None:
 
 
 def _choose_zone(
-    table: Table,
-    where: TimeColumns,
-    named: tzinfo | None,
-    days: Ints,
-    source: Source,
-    timezone: str,
-    log: Log,
+    table: Table, where: TimeColumns, days: Ints, request: Request, log: Log
 ) -> tzinfo:
+    source, named = request.source, _named_zone(table, where)
     if source.timezone is None:
-        return named or zone_called(timezone, table.grid.name)
+        return named or zone_called(request.timezone, table.grid.name)
     stated = zone_called(source.timezone, table.grid.name)
     if named is None:
         return stated
@@ -134,8 +123,15 @@ def _choose_zone(
     if str(named) == "UTC" and others and source.time_column is None:
         return named
     noon_s = np.unique(days) * DAY_S + DAY_S // 2
-    if (offsets_s(noon_s, named) != offsets_s(noon_s, stated)).any():
-        log.warnings.append(f"the file names the zone {named}, but is read in {stated} as asked")
+    if (offsets_s(noon_s, named) == offsets_s(noon_s, stated)).all():
+        return stated
+    if request.zone_is_shared:
+        log.warnings.append(
+            f"read in the zone that it names, {named}, as --file-timezone may be meant for another "
+            f"file. If this one is in {stated} too, give it the key `timezone` in the plant file"
+        )
+        return named
+    log.warnings.append(f"the file names the zone {named}, but is read in {stated} as asked")
     return stated
 
 
@@ -208,7 +204,7 @@ def _from_numbers(
         if numbers.max() < 91:
             raise InputError(
                 f"{table.grid.name}: column {column.title} counts to {numbers.max()}, so these are "
-                "not hours. Give the periods' length with the key `period_minutes`."
+                f"not hours. Give the periods' length with {PERIOD_CURE}."
             )
     first = _first_number(table, column, numbers, DAY_S // length_s, source)
     log.notes.append(f"periods numbered from {first}")
@@ -230,7 +226,7 @@ def _first_number(table: Table, column: Column, numbers: Ints, usual: int, sourc
         return 1
     raise InputError(
         f"{table.grid.name}: column {column.title} has neither 0 nor {usual}, so 1 may be a day's "
-        "first period or its second. Set the key `times_mark` to `end` if 1 is the first, or to "
+        f"first period or its second. Set {MARK_CURE} to `end` if 1 is the first, or to "
         "`start` if 0 is."
     )
 

@@ -11,7 +11,7 @@ from hurb_cli.series.reading.long_form import AREA_CURE
 from hurb_cli.series.reading.numbers import is_number
 from hurb_cli.series.reading.quantities import NOT_DAY_AHEAD, Request
 from hurb_cli.series.reading.table import Column, Table
-from hurb_cli.series.reading.units import is_currency, unit_in
+from hurb_cli.series.reading.units import unit_in
 
 _STRANGER, _UNNAMED, _BY_UNIT, _BY_NAME = range(4)
 
@@ -96,8 +96,7 @@ def _preferences(request: Request) -> list[Callable[[Column], bool]]:
         return lambda column: words.says(pattern, column.label)
 
     def in_currency(column: Column) -> bool:
-        unit = unit_in(column.label)
-        return bool(unit and request.currency and is_currency(unit.currency, request.currency))
+        return request.prefers_currency_of(column.label)
 
     def has_values(column: Column) -> bool:
         return bool(column.sample)
