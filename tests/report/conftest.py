@@ -29,9 +29,9 @@ def visit(browser):
     """Opens a folder's page. The test fails on a console message, a dialog or a request."""
     context, trouble = browser.new_context(), []
 
-    def open_page(folder, width=1100, height=8000):
+    def open_page(folder, width=800):
         page, url = context.new_page(), (folder / "report.html").as_uri()
-        page.set_viewport_size({"width": width, "height": height})
+        page.set_viewport_size({"width": width, "height": 600})
         for event in ("console", "pageerror", "dialog"):
             page.on(event, lambda happened: trouble.append(str(happened)))
         page.on("request", lambda request: request.url == url or trouble.append(request.url))

@@ -1,5 +1,6 @@
 """The pages in a real browser, against the CSV files that they were made from."""
 
+import json
 import re
 from itertools import accumulate
 
@@ -10,6 +11,12 @@ from tests.report.runs import MARKUP, SCRIPT, column, rows
 
 SHOWN = "article:not(.other)"
 CENT = 0.0051
+SCROLL_UNTIL_DRAWN = """async holder => {
+    for (let tries = 0; tries < 600 && !holder.querySelector(".main-svg"); tries++) {
+        holder.scrollIntoView();
+        await new Promise(done => setTimeout(done, 50));
+    }
+}"""
 
 
 def table(page, name):
@@ -18,20 +25,24 @@ def table(page, name):
     )
 
 
+def data_of(plot):
+    return json.loads(plot.evaluate("plot => JSON.stringify(plot.data)"))
+
+
 def traces(page, name, panel=0):
     """What Plotly has drawn, by name."""
     plot = page.locator(f'{SHOWN} [data-name="{name}"] .js-plotly-plot').nth(panel)
-    return {trace.get("name"): trace for trace in plot.evaluate("plot => plot.data")}
+    return {trace.get("name"): trace for trace in data_of(plot)}
 
 
 def figure(text):
     return float(text.replace(",", ""))
 
 
-def assert_all_drawn(page, scope=SHOWN):
-    for holder in page.locator(f"{scope} [data-packed]").all():
-        holder.locator(".js-plotly-plot").first.wait_for(state="attached")
-    plots = page.locator(f"{scope} .plot").evaluate_all(
+def assert_all_drawn(page):
+    for holder in page.locator(f"{SHOWN} [data-packed]").all():
+        holder.evaluate(SCROLL_UNTIL_DRAWN)
+    plots = page.locator(f"{SHOWN} .plot").evaluate_all(
         """plots => plots.map(plot => [
             plot.querySelectorAll(".trace path").length, plot.querySelector(".ytitle").textContent
         ])"""
@@ -79,6 +90,7 @@ def test_the_reader_zooms_to_a_day_of_25_hours_and_to_a_bad_day(folder, visit):
     page = visit(results)
     page.select_option(f"{SHOWN} select", "B")
     page.wait_for_selector(f"{SHOWN} .shown:has-text('B: ')")
+    page.locator(f"{SHOWN} .timeline").evaluate("timeline => timeline.scrollIntoView()")
     box = page.locator(f"{SHOWN} .timeline .nsewdrag").first.bounding_box()
     # The fifth of eight days.
     page.mouse.move(box["x"] + 0.53 * box["width"], box["y"] + 50)
@@ -109,7 +121,7 @@ def test_the_reader_zooms_to_a_day_of_25_hours_and_to_a_bad_day(folder, visit):
 
 
 def test_print_from_a_phone_draws_both_loads_at_the_width_of_paper(folder, visit):
-    page = visit(folder("backtest"), width=360, height=1000)
+    page = visit(folder("backtest"), width=360)
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.locator("article.other .js-plotly-plot").count() == 0
     # Counted within the event, since the browser lays out its pages as soon as that is over.
@@ -174,7 +186,7 @@ def test_every_offer_of_a_bid_is_marked(folder, visit, name):
     page = visit(results, width=360)
     assert_all_drawn(page)
     period = {row["time"]: i for i, row in enumerate(rows(results, "forecast"))}
-    data = page.locator(".js-plotly-plot").first.evaluate("plot => plot.data")
+    data = data_of(page.locator(".js-plotly-plot").first)
     marked = {
         (trace["name"], i, price)
         for trace in data
