@@ -1,12 +1,13 @@
 """The plant's physics, checked on every plan before anything relies on it."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
 from hurb_cli.arrays import Floats
 from hurb_cli.errors import HurbError
-from hurb_cli.planning.problem import Plan, Problem
+from hurb_cli.planning.problem import Fleet, Plan, Problem
 
 TOLERANCE = 1e-5
 """In MW or MWh: above a solver's rounding, and far below what a meter shows."""
@@ -42,19 +43,25 @@ def _units(problem: Problem, plan: Plan) -> Iterator[Excess]:
 
 
 def _store(problem: Problem, plan: Plan) -> Iterator[Excess]:
-    fleet, store, level_mwh = problem.fleet, problem.store, plan.level_mwh
-    periods = len(level_mwh)
+    store, level_mwh, periods = problem.store, plan.level_mwh, len(plan.level_mwh)
     demand_mw = problem.demand_mw[:periods]
+    total_mw, may_go_direct_mw, must_go_direct_mw = _pipes(problem.fleet) @ plan.heat_mw.T
     # Heat that may go either way goes to the network first, which asks least of the store.
-    direct_mw = np.minimum(plan.heat_mw @ fleet.to_network, demand_mw)
-    inflow_mw, outflow_mw = plan.heat_mw.sum(1) - direct_mw, demand_mw - direct_mw
-    yield "the network's heat balance", plan.heat_mw @ ~fleet.to_storage - demand_mw
-    yield "the store's flow limit", np.maximum(inflow_mw, outflow_mw) - store.max_flow_mw
-    before_mwh = np.concatenate(([problem.start.level_mwh], level_mwh[:-1]))
-    change_mwh = (inflow_mw - outflow_mw) * problem.hours[:periods]
-    yield "the store's balance", abs(before_mwh * problem.kept[:periods] + change_mwh - level_mwh)
+    direct_mw = np.minimum(may_go_direct_mw, demand_mw)
+    yield "the network's heat balance", must_go_direct_mw - demand_mw
+    yield "the store's flow limit", np.maximum(total_mw, demand_mw) - direct_mw - store.max_flow_mw
+    before_mwh = np.concatenate(([float(problem.start.level_mwh)], level_mwh[:-1]))
+    if store.kept_per_day != 1:
+        before_mwh *= problem.kept[:periods]
+    change_mwh = (total_mw - demand_mw) * problem.hours[:periods]
+    yield "the store's balance", abs(before_mwh + change_mwh - level_mwh)
     yield "the store's highest level", level_mwh - store.max_level_mwh
     yield "the store's lowest level", problem.lowest_mwh[:periods] - level_mwh
+
+
+@lru_cache(maxsize=16)
+def _pipes(fleet: Fleet) -> Floats:
+    return np.array([np.ones(len(fleet.names)), fleet.to_network, ~fleet.to_storage])
 
 
 def _trade(problem: Problem, plan: Plan) -> Iterator[Excess]:

@@ -67,6 +67,10 @@ class Fleet:
         return self.remembers | (self.min_running_mw > 0)
 
     @cached_property
+    def switched_count(self) -> int:
+        return int(self.switched.sum())
+
+    @cached_property
     def order_cost_per_hour(self) -> Floats:
         """Engines without a memory need none: their heat is shared out in order afterwards."""
         return ORDER_COST_PER_HOUR * self.remembers * (np.cumsum(self.remembers) - 1.0)

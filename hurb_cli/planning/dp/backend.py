@@ -54,7 +54,7 @@ class _Programme:
         self.tick_hours = tick_hours
         self.graph = state_graph(fleet, tick_hours, round(longest_hours / tick_hours))
         # Floors can make each engine unlike the others, but an engine with a floor is no choice.
-        choices = np.empty(2 ** min(int(fleet.switched.sum()), 20), np.int64)
+        choices = np.empty(2 ** min(fleet.switched_count, 20), np.int64)
         self.fixed = (layout.unit_table(fleet), *self.graph[1:], tick_hours, choices)
         self.memo: OrderedDict[tuple[bytes, bytes, bytes], _Day] = OrderedDict()
         self.memo_bytes = 0
@@ -117,8 +117,8 @@ class DpBackend:
         if key not in self._programmes:
             self._programmes = {key: _Programme(problem, *key[1:])}
         plan = self._programmes[key].solve(problem, days)
-        fleet = problem.fleet
-        if (fleet.switched & (fleet.min_running_mw < fleet.rated_mw)).any():
+        # Twins start in order already, but a part load may be split between them in any way.
+        if (plan.on & (plan.heat_mw < problem.fleet.rated_mw - 1e-9)).any():
             for group in engine_groups(problem):
                 if len(group) > 1:
                     heat_mw = share_out(problem, group, plan.heat_mw[:, group].sum(1))

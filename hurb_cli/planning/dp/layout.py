@@ -1,5 +1,7 @@
 """A problem as the two tables that the compiled code reads."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from hurb_cli.arrays import Floats
@@ -15,6 +17,7 @@ FREE = -1.0
 POWER, LEAST, TO_NETWORK, TO_STORAGE, SWITCHED, REMEMBERS, ORDER_COST = range(7)
 
 
+@lru_cache(maxsize=16)
 def unit_table(fleet: Fleet) -> Floats:
     return np.column_stack(
         (
@@ -32,9 +35,10 @@ def unit_table(fleet: Fleet) -> Floats:
 def period_table(problem: Problem) -> Floats:
     store, trade, units = problem.store, problem.trade, len(problem.fleet.names)
     table = np.empty((len(problem.hours), UNITS_FROM + 3 * units))
-    table[:, HOURS], table[:, KEPT] = problem.hours, problem.kept
-    table[:, DEMAND] = problem.demand_mw
-    table[:, SOLD:UNITS_FROM] = FREE, FREE, FREE, *store[:3]
+    table[:, :UNITS_FROM] = 0, 1, 0, FREE, FREE, FREE, *store[:3]
+    table[:, HOURS], table[:, DEMAND] = problem.hours, problem.demand_mw
+    if store.kept_per_day != 1:
+        table[:, KEPT] = problem.kept
     if problem.reserve_mwh > store.min_level_mwh:
         table[1:, LOWEST] = problem.lowest_mwh[:-1]
     table[:, UNITS_FROM : -2 * units] = problem.net_heat_cost
@@ -46,8 +50,10 @@ def period_table(problem: Problem) -> Floats:
             traded[:, MISS_COST] = trade.miss_cost_per_mwh
         else:
             # Implied by the totals, but saying it spares most on/off choices and states.
-            idle = np.outer(trade.sold_mw == 0, problem.fleet.sells & ~problem.fleet.remembers)
-            idle |= np.outer(trade.sold_mw == 0, problem.fleet.min_running_mw > 0)
-            idle |= np.outer(trade.bought_mw == 0, problem.fleet.buys)
+            fleet = problem.fleet
+            # An engine with a memory and no least load may be on and make nothing.
+            stopped = fleet.sells & ~(fleet.remembers & (fleet.min_running_mw == 0))
+            idle = (trade.sold_mw == 0)[:, None] & stopped
+            idle |= (trade.bought_mw == 0)[:, None] & fleet.buys
             traded[:, -units:][idle] = 0
     return table

@@ -22,12 +22,6 @@ def _zero() -> int:
     return int(np.int64(0))
 
 
-@compiled
-def nowhere() -> Floats:
-    """The function with no feasible level."""
-    return np.empty((0, 4))
-
-
 @compiled_leaf
 def _put(rows: Floats, n: int, left: float, right: float, slope: float, intercept: float) -> int:
     rows[n, LEFT], rows[n, RIGHT], rows[n, SLOPE], rows[n, INTERCEPT] = (
@@ -159,7 +153,8 @@ def convolve(f: Floats, reach: float, unit_cost: float) -> Floats:
     worth more, all is made and the piece moves. In between, the heat just reaches a valley.
     """
     proper = _proper_count(f)
-    stay, move, valleys = np.empty(f.shape), np.empty(f.shape), np.empty(f.shape)
+    room = np.empty((3 * len(f), 4))
+    stay, move, valleys = room[: len(f)], room[len(f) : 2 * len(f)], room[2 * len(f) :]
     n_stay = n_move = n_valleys = _zero()
     for i in range(len(f)):
         left, right, slope, intercept = f[i, LEFT], f[i, RIGHT], f[i, SLOPE], f[i, INTERCEPT]
@@ -217,7 +212,8 @@ def substitute(
     f: Floats, scale: float, shift: float, cost: float, low: float, high: float
 ) -> Floats:
     """`x ↦ f(scale × x + shift) + cost` for `low ≤ x ≤ high`."""
-    out, points = np.empty(f.shape), np.empty(f.shape)
+    out = np.empty((2 * len(f), 4))
+    points = out[len(f) :]
     n = n_points = _zero()
     for i in range(len(f)):
         left = max((f[i, LEFT] - shift) / scale, low)

@@ -21,7 +21,6 @@ from hurb_cli.planning.dp.piecewise import (
     convolve,
     copy_rows,
     lower_envelope,
-    nowhere,
     substitute,
 )
 from hurb_cli.planning.problem import HOLDING_COST_PER_MWH_HOUR
@@ -72,7 +71,8 @@ def backward(
     copy_rows(end_rows, rows, cuts[0])
     for state in range(states + 1):
         cuts[state] = end_cuts[state]
-    entering = [nowhere() for _ in range(states)]
+    nowhere = end_rows[:0]
+    entering = [nowhere for _ in range(states)]
     for step in range(len(periods)):
         t = len(periods) - 1 - step
         period = periods[t]
@@ -83,7 +83,7 @@ def backward(
             entering[state] = _through(period, units, running[state], choices[:count], to_go)
         moves = successor[round(period[HOURS] / tick_hours) - 1]
         for state in range(states):
-            best = nowhere()
+            best = nowhere
             for move, after in enumerate(moves[state]):
                 if can[t, state] and after >= 0:
                     f = entering[after]
@@ -107,10 +107,10 @@ def backward(
 @compiled
 def _through(period: Floats, units: Floats, running: int, choices: Ints, to_go: Floats) -> Floats:
     """The cost-to-go before the period, over all choices that lead into one state."""
-    best = spread = nowhere()
+    best = spread = last = to_go[:0]
     if len(to_go) == 0:
         return best
-    hours, last = period[HOURS], nowhere()
+    hours = period[HOURS]
     for choice in choices:
         found = corners(period, units, running | choice)
         if len(found) == 0:

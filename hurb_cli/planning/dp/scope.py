@@ -35,6 +35,8 @@ def refusal(problem: Problem) -> str | None:
             f"the start costs and minimum times of {len(fleet.remembering)} engines make "
             f"{states:,} joint states, and dp takes {MAX_STATES:,}"
         )
+    if 2**fleet.switched_count <= MAX_CHOICES:
+        return None
     choices = math.prod(len(group) + 1 for group in engine_groups(problem))
     if choices > MAX_CHOICES:
         return f"the engines can be on or off in {choices:,} ways, and dp takes {MAX_CHOICES:,}"
