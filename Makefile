@@ -23,7 +23,7 @@ lint: $(VENV)/.has-dev
 # Needs HURB_SHARED, the folder with the real data.
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python benchmarks/solvers.py
-	$(BIN)/python benchmarks/commands.py
+	$(BIN)/python benchmarks/commands.py $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache

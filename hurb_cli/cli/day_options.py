@@ -51,6 +51,8 @@ day_options = together(
         type=FILE,
         help="The state.json of the day before. The two options above override it.",
     ),
+    # Taken so that a script can give every command the same options. One day is one process.
+    click.option("--jobs", type=click.IntRange(min=1), hidden=True, expose_value=False),
     click.option(
         "--last-day", type=DAY, help="Plan no further, as a backtest up to that day does."
     ),

@@ -17,6 +17,7 @@ from hurb_cli.cli.options import (
     span_options,
 )
 from hurb_cli.cli.progress import progress
+from hurb_cli.cli.run_options import FOLDER, echo_utf8
 
 if TYPE_CHECKING:
     from hurb_cli.forecast.forecast import Forecaster
@@ -38,7 +39,7 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--out",
-    type=click.Path(path_type=Path, file_okay=False),
+    type=FOLDER,
     metavar="DIR",
     help="Also write the scores, and every forecast with its band.",
 )
@@ -102,7 +103,7 @@ def forecast(
         print_scores(sheet)
     else:
         write = scores_csv if output_format == "csv" else scores_json
-        click.echo(write(sheet).encode(), nl=False)
+        echo_utf8(write(sheet))
     for text in sheet.notes:
         note(text)
 

@@ -1,5 +1,6 @@
 """The `hurb` command. Each subcommand's module imports its heavy parts only when it runs."""
 
+import io
 import os
 import sys
 from importlib import import_module
@@ -64,4 +65,7 @@ def main() -> None:
     # The matrices are small: more threads only fight the worker processes for the cores.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not cost the user the whole result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     hurb(sys.argv[1:], prog_name="hurb")

@@ -7,12 +7,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, fields
 from datetime import date
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
 from hurb_cli.files import as_cell
 from hurb_cli.forecast.scores import Outcome, Score
+from hurb_cli.report.labels import number
+from hurb_cli.report.sheet import Column, Row, Sheet, text_columns
+from hurb_cli.report.terminal import Terminal
 
 JSON_VERSION = 1
 _DECIMALS = 4
@@ -30,21 +29,17 @@ class ScoreSheet:
 
 
 def print_scores(sheet: ScoreSheet) -> None:
-    console = Console(markup=False, emoji=False, highlight=False)
-    data = " (synthetic data)" if sheet.synthetic else ""
-    console.print(f"Day-ahead forecasts, {sheet.first} to {sheet.last}{data}", style="bold")
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    table.add_column("Forecast", overflow="fold")
+    out, data = Terminal(), " (synthetic data)" if sheet.synthetic else ""
+    out.say(f"Day-ahead forecasts, {sheet.first} to {sheet.last}{data}", "bold")
+    out.say()
     unit = f"{sheet.currency}/MWh"
-    for header in (f"MAE\n{unit}", f"RMSE\n{unit}", "rMAE", "Inside the\n90 % band"):
-        table.add_column(header, justify="right", no_wrap=True)
-    for name, score in sorted(sheet.scores.items(), key=lambda item: item[1].mae):
-        rmae = "" if score.rmae is None else f"{score.rmae:.3f}"
-        table.add_row(
-            name, f"{score.mae:,.2f}", f"{score.rmse:,.2f}", rmae, f"{score.coverage_90_pct:.1f} %"
-        )
-    console.print("", table, "")
-    console.print("rMAE is the MAE as a share of that of the prices a week earlier.", style="dim")
+    columns = [*text_columns("Forecast"), Column("MAE", unit), Column("RMSE", unit), Column("rMAE")]
+    rows = [
+        Row([name, *map(number, astuple(score), (2, 2, 3, 1))])
+        for name, score in sorted(sheet.scores.items(), key=lambda item: item[1].mae)
+    ]
+    out.table(Sheet([*columns, Column("Inside the 90 % band", "%")], rows))
+    out.say("rMAE is the MAE as a share of that of the prices a week earlier.", "dim")
 
 
 def scores_csv(sheet: ScoreSheet) -> str:

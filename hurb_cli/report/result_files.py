@@ -13,6 +13,7 @@ from hurb_cli.files import as_cell, write_files
 
 DECIMALS = 6
 PAGE = "report.html"
+_TABLES = ("schedule.csv", "offers.csv", "summary.csv", "iterations.csv")
 _ROUTINE = ("bid", "dispatch")
 
 
@@ -57,10 +58,10 @@ def write_results(results: Results, folder: Path, more: Mapping[str, str | bytes
     files["run.json"] = _json({**run, "files": list(files)})
     write_files({folder / name: content for name, content in files.items()})
     # What an earlier run left would pass for part of this one. A day's bid stays beside its plan.
-    if earlier and run["command"] not in _ROUTINE:
-        for name in {"schedule.csv", "offers.csv", "summary.csv", PAGE} - files.keys():
-            if name == PAGE or name in earlier.get("files", ()):
-                (folder / name).unlink(missing_ok=True)
+    if earlier and (run["command"], earlier.get("command")) != ("dispatch", "bid"):
+        tables = {name for name in _TABLES if name in earlier.get("files", ())}
+        for name in (tables | {PAGE}) - files.keys():
+            (folder / name).unlink(missing_ok=True)
 
 
 def _earlier_run(folder: Path) -> dict[str, Any]:

@@ -134,6 +134,13 @@ def test_a_folder_never_mixes_two_runs():
     assert set(files_in("results")) == {"costs.csv", "summary.csv", "run.json"}
 
 
+def test_a_new_bid_leaves_no_page_or_table_of_the_old_one():
+    day = ["bid", "--day", "2016-03-10", "--solver", "dp", "--out", "bid"]
+    call(*day, "--report", "--jobs", 1)
+    call(*day, "--method", "c")
+    assert set(files_in("bid")) == {"offers.csv", "forecast.csv", "run.json"}
+
+
 def test_a_week_of_bid_and_dispatch_from_a_shell_script_equals_the_backtest():
     plant = ["--config", str(MODERN), "--forecast", "naive", "--horizon", "2", "--solver", "highs"]
     script = ROOT / "examples/daily_routine.sh"
