@@ -1,17 +1,26 @@
 """Writing files so that a crash loses nothing and a spreadsheet runs nothing."""
 
+import csv
+import io
 import os
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from itertools import product
 from pathlib import Path
 
-from hurb_cli.errors import HurbError
+from hurb_cli.errors import HurbError, InputError
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def write_files(contents: Mapping[Path, str | bytes]) -> None:
-    """Write every file in full beside its target before any target is replaced."""
+def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[str | Path] = ()) -> None:
+    """Write every file in full beside its target before any target is replaced.
+
+    No target may be one of the `inputs` that the contents were made from.
+    """
+    for target, source in product(contents, map(Path, inputs)):
+        if target.exists() and source.exists() and target.samefile(source):
+            raise InputError(f"{target} is an input, and would be overwritten. Write elsewhere.")
     drafts: dict[Path, Path] = {}
     path = None
     try:
@@ -31,6 +40,15 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     finally:
         for leftover in drafts.values():
             leftover.unlink(missing_ok=True)
+
+
+def csv_text(rows: Iterable[Iterable[object]]) -> str:
+    """Rows as CSV, in which every text cell stays text."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        [as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    return text.getvalue()
 
 
 def as_cell(text: str) -> str:

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import chain, groupby
 
 from hurb_cli.backtest.case import Case
-from hurb_cli.backtest.checks import whole_days
+from hurb_cli.backtest.checks import end_level_notes, whole_days
 from hurb_cli.backtest.ledger import Record
 from hurb_cli.backtest.replay import forecast_days, replay
 from hurb_cli.backtest.results import Account, Results
@@ -56,6 +56,7 @@ def replay_period(
     options = {"first_day": first_day, "last_day": last_day, "schedules": detailed}
     account = Account(command, inputs, settings, execution, **options)
     account.read(inputs, int(periods.start_s[0]), periods.end_s, forecaster)
+    account.note(*end_level_notes(problem))
     forecasts = _forecasts(case, forecaster, max(settings.horizons), execution)
     account.note(*(note for forecast in forecasts for note in forecast.notes))
     run_days = len(settings.runs) * periods.day_count

@@ -8,7 +8,8 @@ from hurb_cli.arrays import Bools
 from hurb_cli.backtest.case import Case
 from hurb_cli.errors import InputError
 from hurb_cli.inputs import Inputs
-from hurb_cli.planning.cover import fastest_charge_mw, highest_levels_mwh
+from hurb_cli.planning.audit import TOLERANCE
+from hurb_cli.planning.cover import fastest_charge_mw, highest_levels_mwh, with_reachable_end
 from hurb_cli.planning.problem import Problem
 from hurb_cli.series.periods import Periods, iso_time, local_time
 from hurb_cli.series.series import Series
@@ -42,19 +43,44 @@ def cover_faults(problem: Problem, periods: Periods) -> list[str]:
     if empty.any():
         t = int(empty.argmax())
         made_mw = demand_mw[t] + fastest_charge_mw(problem, fleet.heat_only)[t]
+        loss = " and its loss_pct_per_day" * (store.kept_per_day < 1)
         return [
-            f"the store runs empty under a demand of {first(np.arange(len(empty)) == t)}, when the "
-            f"boilers can give {made_mw:g} MW. {_WHY}: raise max_heat_mw, let a boiler feed the "
-            "store, or check the demand's unit."
-        ]
-    reached_mwh = highest_levels_mwh(problem, np.ones_like(fleet.heat_only))[-1]
-    if reached_mwh < store.end_level_mwh - _NOISE:
-        return [
-            f"the store must be back at initial_level_mwh ({store.end_level_mwh:g}) by the end of "
-            f"{periods.days[-1]}, and can reach only {reached_mwh:g} MWh. Lower that level, "
-            "let a unit feed the store, or plan over more days."
+            f"the store runs empty under a demand of {first(np.arange(len(empty)) == t)}{loss}, "
+            f"when the boilers can give {made_mw:g} MW. {_WHY}: raise max_heat_mw, let a boiler "
+            "feed the store, or check the demand's unit."
         ]
     return []
+
+
+def end_level_notes(problem: Problem) -> list[str]:
+    wanted_mwh = problem.store.end_level_mwh
+    end_mwh = with_reachable_end(problem).store.end_level_mwh
+    if end_mwh > wanted_mwh - TOLERANCE:
+        return []
+    return [
+        f"Without the market the store can end at no more than {end_mwh:.3f} MWh, so that is "
+        f"required of it instead of initial_level_mwh ({wanted_mwh:g})."
+    ]
+
+
+def why_no_plan(problem: Problem) -> str:
+    """For a day that turns out to have none, although its period passed `cover_faults`."""
+    fleet = problem.fleet
+    held = [
+        f"{fleet.names[unit]} must run for {problem.locked_hours(unit):g} h more"
+        for unit in fleet.remembering
+        if problem.start.switches[unit].on and problem.locked_hours(unit)
+    ]
+    start = f"no plan exists from a storage level of {problem.start.level_mwh:g} MWh"
+    if held:
+        return (
+            f"{start}: {' and '.join(held)}, and the heat has nowhere to go. Check the level, or "
+            "let the engine stop early with --engine NAME=on."
+        )
+    return (
+        f"{start}: the demand needs heat that had to be stored earlier. Use a longer --horizon, "
+        "or a higher initial_level_mwh."
+    )
 
 
 def capacity_faults(inputs: Inputs) -> list[str]:

@@ -10,13 +10,15 @@ import numpy as np
 
 from hurb_cli.arrays import Floats
 from hurb_cli.backtest.case import Case
+from hurb_cli.backtest.checks import why_no_plan
 from hurb_cli.bidding.methods import METHODS
+from hurb_cli.errors import InputError
 from hurb_cli.forecast.forecast import Forecast
 from hurb_cli.market.offers import Offer, clear
 from hurb_cli.market.settlement import Settlement, settle, traded_mw
 from hurb_cli.market.terms import Terms
-from hurb_cli.planning.cover import safe_level_mwh, with_reserve
-from hurb_cli.planning.problem import Plan, Problem, State, Switch
+from hurb_cli.planning.cover import safe_levels_mwh, safeguarded
+from hurb_cli.planning.problem import InfeasibleError, Plan, Problem, State, Switch
 from hurb_cli.planning.solver import Solver
 from hurb_cli.plant.plant import Load
 from hurb_cli.series.periods import Periods
@@ -56,7 +58,11 @@ class Window:
         return replace(self, periods=periods, problem=problem)
 
     def bid(self, method: str, state: State, solve: Solver) -> list[Offer]:
-        offers = METHODS[method](self.problem_from(state), self.forecast, solve, self.terms)
+        problem = self.problem_from(state)
+        try:
+            offers = METHODS[method](problem, self.forecast, solve, self.terms)
+        except InfeasibleError as error:
+            raise InputError(why_no_plan(problem)) from error
         return sorted(offers, key=lambda offer: offer.period)
 
     def dispatch(
@@ -69,7 +75,10 @@ class Window:
         )
         won = clear(offers, price)
         sold_mw, bought_mw = traded_mw(offers, won, len(price))
-        plan = solve.delivering(problem, sold_mw, bought_mw, days=1)
+        try:
+            plan = solve.delivering(problem, sold_mw, bought_mw, days=1)
+        except InfeasibleError as error:
+            raise InputError(why_no_plan(problem)) from error
         settlement = settle(problem, plan, sold_mw - bought_mw, self.terms.imbalance_premium)
         demand_mw = problem.demand_mw[today]
         return Outcome(offers, won, price, forecast[today], demand_mw, plan, settlement)
@@ -89,8 +98,8 @@ class Window:
         return State(min(max(level_mwh, store.min_level_mwh), store.max_level_mwh), tuple(switches))
 
     @cached_property
-    def _safe_level_mwh(self) -> float:
-        return safe_level_mwh(self.problem)
+    def _safe_levels_mwh(self) -> tuple[float, float]:
+        return safe_levels_mwh(self.problem)
 
     def problem_from(self, state: State) -> Problem:
-        return with_reserve(replace(self.problem, start=state), self._safe_level_mwh)
+        return safeguarded(replace(self.problem, start=state), self._safe_levels_mwh)

@@ -13,6 +13,7 @@ from hurb_cli.backtest.settings import Execution, Run, Settings
 from hurb_cli.backtest.yardsticks import PROVEN_SHARE, YARDSTICKS
 from hurb_cli.forecast.forecast import Forecaster
 from hurb_cli.forecast.from_file import FileForecaster
+from hurb_cli.forecast.perfect import Perfect
 from hurb_cli.inputs import Inputs
 from hurb_cli.planning.solver import SolverStats
 from hurb_cli.series.periods import DAY_S
@@ -62,6 +63,8 @@ class Account:
         if isinstance(forecaster, FileForecaster):
             self._files("forecast", forecaster.sha256, synthetic=forecaster.synthetic, credit=None)
             self.note(*forecaster.warnings)
+        if isinstance(forecaster, Perfect):
+            self.note("The perfect forecast looks ahead to the real prices, which no real bid can.")
         if (synthetic := inputs.synthetic_note()) and not self.run["synthetic_note"]:
             self.run["synthetic_note"] = synthetic
             self._announce(synthetic)

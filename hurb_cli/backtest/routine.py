@@ -7,7 +7,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from hurb_cli.backtest.case import Case
-from hurb_cli.backtest.checks import cover_faults, whole_days
+from hurb_cli.backtest.checks import cover_faults, end_level_notes, whole_days
 from hurb_cli.backtest.day import Window
 from hurb_cli.backtest.ledger import Ledger
 from hurb_cli.backtest.results import Account, Results
@@ -15,8 +15,8 @@ from hurb_cli.backtest.settings import Execution, Settings
 from hurb_cli.backtest.stages import forecaster_for
 from hurb_cli.backtest.tables import OFFER_COLUMNS, labelled, offers_table, schedule_table
 from hurb_cli.bidding.baselines import BOUNDS
+from hurb_cli.bidding.hurb import boilers_to_replace
 from hurb_cli.bidding.methods import STARTS_FROM_HURB
-from hurb_cli.bidding.volumes import boilers_by_falling_cost
 from hurb_cli.errors import InputError, raise_faults
 from hurb_cli.inputs import Inputs
 from hurb_cli.market.offers import Offer
@@ -138,10 +138,10 @@ class _Morning:
         forecast = forecaster.forecast(periods)
         self.window = Window.of(case, day, horizon_days, self.run.load, forecast)
         self.today = periods.first_days(1)
-        faults = cover_faults(replace(self.window.problem, start=self.state), periods)
-        raise_faults(f"{inputs.config} with {inputs.demand.name}", faults)
+        problem = replace(self.window.problem, start=self.state)
+        raise_faults(f"{inputs.config} with {inputs.demand.name}", cover_faults(problem, periods))
         self.account.read(inputs, int(periods.start_s[0]), periods.end_s, forecaster)
-        self.account.note(*forecast.notes)
+        self.account.note(*forecast.notes, *end_level_notes(problem))
         minutes = int(periods.length_s[0]) // 60
         self.account.run |= {"day": str(day), "period_minutes": minutes}
         if day >= _QUARTER_HOURS_FROM and minutes == 60 and not inputs.plant.market.period_minutes:
@@ -170,7 +170,7 @@ def _iterations_table(window: Window, plans: list[Plan], times: list[str]) -> pd
     """The first day of the plan without the market, then of the plan after each removal."""
     problem, today = window.problem, window.problem.first_day
     names = problem.fleet.names
-    removed = ["", *(names[boiler] for boiler in boilers_by_falling_cost(problem))]
+    removed = ["", *(names[boiler] for boiler in boilers_to_replace(problem, plans[0]))]
     parts = [
         pd.DataFrame(
             {

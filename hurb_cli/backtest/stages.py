@@ -47,7 +47,7 @@ def prepared_solver(
     if refusal(problem):
         return solver
     if solver != "dp" and run_days >= _LONG_RUN_DAYS:
-        execution.announce("This plant suits --solver dp, which is exact and usually much faster.")
+        execution.announce("--solver dp solves this plant exactly, and is often much faster.")
     if solver == "dp" or len(problem.hours) > LONG_PERIODS:
         stage = execution.progress("Loading the exact solver (its first use compiles it)", 0)
         with stage, suppress(InfeasibleError):

@@ -11,6 +11,7 @@ import pandas as pd
 
 from hurb_cli.backtest.backtest import replay_period
 from hurb_cli.backtest.case import Case
+from hurb_cli.backtest.checks import end_level_notes
 from hurb_cli.backtest.ledger import Record
 from hurb_cli.backtest.replay import forecast_days, replay
 from hurb_cli.backtest.results import Account, Results
@@ -87,6 +88,7 @@ def study_samples(
         for sample_month in sample_months
     ]
     problems = [checked_problem(by_file[sample.file], sample.case, settings) for sample in samples]
+    account.note(*end_level_notes(problems[0]))
     runs = settings.all_runs
     steps = len(runs) * problems[0].day_count
     finest = min(problems, key=lambda problem: problem.hours.min())

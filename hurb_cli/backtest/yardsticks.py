@@ -10,6 +10,7 @@ from hurb_cli.backtest.day import Outcome
 from hurb_cli.backtest.ledger import Ledger, Record
 from hurb_cli.market.settlement import settle
 from hurb_cli.pieces.piece import Tick
+from hurb_cli.planning.cover import with_reachable_end
 from hurb_cli.planning.dp.scope import OutOfScopeError
 from hurb_cli.planning.problem import Plan, Problem
 from hurb_cli.planning.solver import Solver
@@ -25,7 +26,7 @@ def yardsticks(case: Case, load: Load, solver: str, detailed: bool, tick: Tick) 
     """Each solves the whole period at once, at the real prices."""
     periods = case.periods()
     problem = case.problem(periods, load, case.prices.on(periods), hindsight=True)
-    records = []
+    problem, records = with_reachable_end(problem), []
     for planner, trades in ((Solver.__call__, 1), (Solver.without_market, 0)):
         plan, solve = _solve_whole(planner, problem, solver)
         sold_mw = trades * plan.heat_mw @ problem.fleet.power_per_heat

@@ -16,14 +16,16 @@ from hurb_cli.bidding.volumes import (
 from hurb_cli.forecast.forecast import Forecast
 from hurb_cli.market.offers import Offer
 from hurb_cli.market.terms import Terms
+from hurb_cli.planning.audit import TOLERANCE
 from hurb_cli.planning.problem import Plan, Problem
 from hurb_cli.planning.solver import Solver
 
 
 def hurb(problem: Problem, forecast: Forecast, solve: Solver, terms: Terms) -> list[Offer]:
     """Offer the power that replaces each boiler, dearest first, at its break-even price."""
-    fleet, boilers = problem.fleet, boilers_by_falling_cost(problem)
-    plans = list(_replacements(problem, boilers, solve))
+    fleet, without_market = problem.fleet, solve.without_market(problem)
+    boilers = boilers_to_replace(problem, without_market)
+    plans = list(_replacements(problem, without_market, boilers, solve))
     power_mw = np.array([first_day_power_mw(problem, p.heat_mw, terms.lot_mw) for p in plans])
     prices = np.array([break_even_prices(problem, boiler) for boiler in boilers])
 
@@ -35,13 +37,22 @@ def hurb(problem: Problem, forecast: Forecast, solve: Solver, terms: Terms) -> l
     return offers
 
 
-def _replacements(problem: Problem, boilers: list[int], solve: Solver) -> Iterator[Plan]:
+def boilers_to_replace(problem: Problem, without_market: Plan) -> list[int]:
+    """An idle boiler has no heat to replace, and its break-even would undercut the real one."""
+    boilers = boilers_by_falling_cost(problem)
+    used = without_market.heat_mw[:, boilers].max(0) > TOLERANCE
+    return [b for i, b in enumerate(boilers) if used[i] or not used[i:].any()]
+
+
+def _replacements(
+    problem: Problem, without_market: Plan, boilers: list[int], solve: Solver
+) -> Iterator[Plan]:
     """The plan after each boiler in turn has been removed."""
     fleet, today, penalty = problem.fleet, problem.first_day, problem.penalty_per_mwh
     # The boilers that remain keep their heat, so that only the removed one's is replaced.
-    floor_mw = solve.without_market(problem).heat_mw * fleet.heat_only
-    floor_mw = floor_mw.clip(0, problem.max_heat_mw)
-    heat_cost = problem.heat_cost.copy()
+    floor_mw = (without_market.heat_mw * fleet.heat_only).clip(0, problem.max_heat_mw)
+    heat_cost = problem.heat_cost + penalty * fleet.heat_only
+    heat_cost[:, boilers] = problem.heat_cost[:, boilers]
     # A block that starts late needs to know what the plan does after midnight.
     days = fleet.days_to_see_a_start_through
     for boiler in boilers:

@@ -62,6 +62,7 @@ day_options = together(
 def take_inputs_and_state(args: dict[str, Any], day: date) -> tuple["Inputs", "State"]:
     """`args` holds the values of `input_options`, and those of the three state options."""
     from hurb_cli.inputs import load_inputs
+    from hurb_cli.planning.from_plant import fleet_of
     from hurb_cli.planning.problem import Switch
     from hurb_cli.planning.state_file import measured_state, read_state
 
@@ -72,6 +73,12 @@ def take_inputs_and_state(args: dict[str, Any], day: date) -> tuple["Inputs", "S
     state = measured_state(inputs.plant, level_mwh, switches, base)
     if level_mwh is None and not file and inputs.plant.storage.max_level_mwh:
         note(f"No --storage-level was given, so the store starts at {state.level_mwh:g} MWh.")
+    names = list(inputs.plant.units)
+    unstated = [
+        names[u] for u in fleet_of(inputs.plant, "full").remembering if names[u] not in engines
+    ]
+    if unstated and not file:
+        note(f"No --engine was given for {', '.join(unstated)}: taken as off and free to start.")
     return inputs, state
 
 

@@ -133,7 +133,7 @@ def demand(
         degree_days=degree_days,
     )
     series = modelled.series
-    write_series(series, COLUMN, timezone, out)
+    write_series(series, COLUMN, timezone, out, source.file)
     for text in modelled.notes:
         note(text)
     for start_s, end_s in reading.filled:

@@ -97,7 +97,8 @@ def forecast(
                 out / "scores.csv": scores_csv(sheet),
                 out / "scores.json": scores_json(sheet),
                 out / "forecasts.csv": forecasts_csv(outcomes),
-            }
+            },
+            [*choices, *(file for one in inputs.readings.values() for file in one.sha256)],
         )
     if output_format == "table":
         print_scores(sheet)

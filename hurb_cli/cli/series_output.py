@@ -1,5 +1,6 @@
 """What the commands that make a series share."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -19,7 +20,9 @@ config_option = click.option(
 out_option = click.option("--out", type=FILE, help="CSV file to write.  [default: standard output]")
 
 
-def write_series(series: "Series", column: str, timezone: str, out: Path | None) -> None:
+def write_series(
+    series: "Series", column: str, timezone: str, out: Path | None, inputs: Sequence[Path] = ()
+) -> None:
     """The clean form, to the file or to standard output."""
     from hurb_cli.files import write_files
     from hurb_cli.series.clean import clean_csv
@@ -29,6 +32,6 @@ def write_series(series: "Series", column: str, timezone: str, out: Path | None)
     if out is None or out == Path("-"):
         click.echo(text, nl=False)
         return
-    write_files({out: text})
+    write_files({out: text}, inputs)
     start, end = (iso_time(time_s, timezone) for time_s in (series.start_s[0], series.end_s[-1]))
     note(f"Wrote {out}: {len(series):,} periods of {column} from {start} to {end}.")

@@ -1,11 +1,10 @@
 """A day's offers as files for Nord Pool's auction. Nothing here sends anything."""
 
-import csv
 import io
 import json
 from collections.abc import Sequence
 
-from hurb_cli.files import as_cell
+from hurb_cli.files import csv_text
 from hurb_cli.market.curve import LOTS_PER_MW, MAX_POINTS, Block, Curve, Order, make_order
 from hurb_cli.market.limits import price_limits
 from hurb_cli.market.offers import TICKS_PER_UNIT, Offer
@@ -46,10 +45,10 @@ def order_files(
     blocks = [_block_body(block, contracts) for block in order.blocks]
     curve_rows, block_rows = _curve_rows(order.curves, day), _block_rows(order.blocks, day)
     return {
-        "curve.csv": _csv(curve_rows),
+        "curve.csv": csv_text(curve_rows),
         "curve.xlsx": _xlsx(curve_rows, "Curve"),
         "curve.json": json.dumps({**head, "curves": curves}, indent=1) + "\n",
-        "blocks.csv": _csv(block_rows),
+        "blocks.csv": csv_text(block_rows),
         "blocks.xlsx": _xlsx(block_rows, "Block"),
         "blocks.json": json.dumps({**head, "blocks": blocks}, indent=1) + "\n",
     }
@@ -160,14 +159,6 @@ def _block_rows(blocks: Sequence[Block], day: Periods) -> list[Row]:
         start, end = edges[periods.start], edges[periods.stop]
         rows.append([name, start, end, volume_mw, tick / TICKS_PER_UNIT, 100, None, *profile])
     return rows
-
-
-def _csv(rows: Sequence[Row]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        [as_cell(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
-    return text.getvalue()
 
 
 def _xlsx(rows: Sequence[Row], title: str) -> bytes:

@@ -1,7 +1,5 @@
 """The offer file: what `hurb bid` prints and `hurb dispatch` reads."""
 
-import csv
-import io
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -11,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hurb_cli.errors import InputError, raise_faults
-from hurb_cli.files import as_cell, from_cell
+from hurb_cli.files import csv_text, from_cell
 from hurb_cli.market.curve import VOLUME_NOISE_MW, block_faults
 from hurb_cli.market.offer_table import COLUMNS, OfferTable, Row, read_table
 from hurb_cli.market.offers import Offer, Side
@@ -54,12 +52,7 @@ def offer_rows(offers: Sequence[Offer], day: Periods) -> list[dict[str, Any]]:
 
 def offers_csv(offers: Sequence[Offer], day: Periods) -> str:
     """CSV text whose numbers read back exactly."""
-    text = io.StringIO()
-    writer = csv.DictWriter(text, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    for row in offer_rows(offers, day):
-        writer.writerow({**row, "unit": as_cell(row["unit"]), "block": as_cell(row["block"])})
-    return text.getvalue()
+    return csv_text([COLUMNS, *(row.values() for row in offer_rows(offers, day))])
 
 
 def read_offers(path: Path, day: Periods, plant: Plant) -> list[Offer]:

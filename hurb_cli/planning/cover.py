@@ -28,25 +28,36 @@ def highest_levels_mwh(problem: Problem, units: Bools) -> Floats:
     return np.array(levels_mwh)
 
 
-def safe_level_mwh(problem: Problem) -> float:
-    """The least level after the first day from which heat-only units can finish the window."""
-    later = slice(None, problem.day_bounds[1] - 1, -1)
+def safe_levels_mwh(problem: Problem) -> tuple[float, float]:
+    """The least levels, at the start and after a day, from which heat-only units can finish."""
     charge_mwh = fastest_charge_mw(problem, problem.fleet.heat_only) * problem.hours
-    lowest_mwh, level_mwh = problem.store.min_level_mwh, problem.store.end_level_mwh
-    for kept, added_mwh in zip(
-        problem.kept[later].tolist(), charge_mwh[later].tolist(), strict=True
-    ):
-        level_mwh = max(lowest_mwh, (level_mwh - added_mwh) / kept)
-    return level_mwh if problem.day_count > 1 else lowest_mwh
+    store, backwards = problem.store, zip(problem.kept.tolist(), charge_mwh.tolist(), strict=True)
+    levels_mwh = [store.end_level_mwh]
+    for kept, added_mwh in reversed(list(backwards)):
+        levels_mwh.append(max(store.min_level_mwh, (levels_mwh[-1] - added_mwh) / kept))
+    return levels_mwh[-1], levels_mwh[-1 - problem.day_bounds[1]]
 
 
-def with_reserve(problem: Problem, safe_mwh: float) -> Problem:
+def with_reachable_end(problem: Problem) -> Problem:
+    """Ask no higher last level than heat-only units can give, lest engines run unsold for it."""
+    store = problem.store
+    reached_mwh = float(highest_levels_mwh(problem, problem.fleet.heat_only)[-1])
+    end_mwh = max(store.min_level_mwh, min(store.end_level_mwh, reached_mwh))
+    return replace(problem, store=store._replace(end_level_mwh=end_mwh))
+
+
+def safeguarded(problem: Problem, safe_mwh: tuple[float, float]) -> Problem:
     """Keep the safe level at midnight, or as much of it as heat-only units can.
 
     Otherwise a plan could empty the store in the hope of selling power tomorrow, and a lost
     auction would leave no way to fill it again.
     """
-    if safe_mwh <= problem.store.min_level_mwh:
+    at_start_mwh, at_midnight_mwh = safe_mwh
+    if problem.start.level_mwh < at_start_mwh:
+        problem = with_reachable_end(problem)
+        at_midnight_mwh = min(
+            at_midnight_mwh, highest_levels_mwh(problem.days(0, 1), problem.fleet.heat_only)[-1]
+        )
+    if at_midnight_mwh <= problem.store.min_level_mwh or problem.day_count == 1:
         return problem
-    reachable_mwh = highest_levels_mwh(problem.days(0, 1), problem.fleet.heat_only)[-1]
-    return replace(problem, reserve_mwh=min(safe_mwh, float(reachable_mwh)))
+    return replace(problem, reserve_mwh=float(at_midnight_mwh))

@@ -94,7 +94,7 @@ class Solver:
             return self(replace(problem, trade=Trade(sold_mw, bought_mw)), days)
         except InfeasibleError:
             return self(
-                replace(problem, trade=Trade(sold_mw, bought_mw, _miss_cost(problem))), days
+                replace(problem, trade=Trade(sold_mw, bought_mw, miss_cost_per_mwh(problem))), days
             )
 
     def without_market(self, problem: Problem, days: int | None = None) -> Plan:
@@ -102,7 +102,7 @@ class Solver:
         return self.delivering(problem, nothing_mw, nothing_mw, days)
 
 
-def _miss_cost(problem: Problem) -> float:
+def miss_cost_per_mwh(problem: Problem) -> float:
     """More per MWh of power than its heat, its price and a saved start could be worth."""
     fleet = problem.fleet
     electric = ~fleet.heat_only

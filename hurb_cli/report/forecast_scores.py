@@ -1,13 +1,11 @@
 """The result of `hurb forecast`, for a terminal, a spreadsheet or a script."""
 
-import csv
-import io
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, astuple, dataclass, fields
 from datetime import date
 
-from hurb_cli.files import as_cell
+from hurb_cli.files import csv_text
 from hurb_cli.forecast.scores import Outcome, Score
 from hurb_cli.report.labels import number
 from hurb_cli.report.sheet import Column, Row, Sheet, text_columns
@@ -44,8 +42,8 @@ def print_scores(sheet: ScoreSheet) -> None:
 
 def scores_csv(sheet: ScoreSheet) -> str:
     header = ["forecast", *(field.name for field in fields(Score))]
-    rows = ([as_cell(name), *map(_rounded, astuple(one))] for name, one in sheet.scores.items())
-    return _csv(header, rows)
+    rows = ([name, *map(_rounded, astuple(one))] for name, one in sheet.scores.items())
+    return csv_text([header, *rows])
 
 
 def scores_json(sheet: ScoreSheet) -> str:
@@ -68,22 +66,18 @@ def scores_json(sheet: ScoreSheet) -> str:
 def forecasts_csv(outcomes: Mapping[str, Sequence[Outcome]]) -> str:
     """One row for each forecaster and period."""
     rows = (
-        [as_cell(name), time, *map(_rounded, values)]
+        [name, time, *map(_rounded, values)]
         for name, days in outcomes.items()
         for one in days
         for time, *values in zip(
             one.day.iso_times(), one.prices, one.path, one.low, one.high, strict=True
         )
     )
-    return _csv(["forecast", "time", "price", "expected", "quantile_05", "quantile_95"], rows)
+    return csv_text(
+        [["forecast", "time", "price", "expected", "quantile_05", "quantile_95"], *rows]
+    )
 
 
 def _rounded(value: float | None) -> float | None:
     # Adding zero turns −0.0 into 0.0.
     return None if value is None else round(float(value), _DECIMALS) + 0.0
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([header, *rows])
-    return text.getvalue()

@@ -1,7 +1,7 @@
 """Results as CSV and JSON, and the folder that holds them."""
 
 import json
-from collections.abc import Mapping
+import os
 from pathlib import Path
 from typing import Any
 
@@ -39,24 +39,25 @@ def results_json(results: Results, *table_names: str) -> str:
 
 def check_folder(folder: Path, command: str) -> None:
     """Refuse before any work a folder where the results would overwrite another kind."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"--out {folder} is a file. Name a folder.")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+    if not nearest.is_dir() or not os.access(nearest, os.W_OK):
+        raise InputError(f"--out {folder}: {nearest} is no folder that can be written to.")
     before = _earlier_run(folder).get("command", command)
     if (before in _ROUTINE) != (command in _ROUTINE):
         raise InputError(f"{folder} holds the results of `hurb {before}`. Choose another --out.")
 
 
-def write_results(results: Results, folder: Path, more: Mapping[str, str | bytes] = {}) -> None:
-    """Write the tables, run.json and `more`. No file is replaced until all are written."""
+def write_results(results: Results, folder: Path) -> None:
+    """Write the tables and run.json. No file is replaced until all are written."""
     folder, run = Path(folder), results.run
     check_folder(folder, run["command"])
-    files: dict[str, str | bytes] = {f"{n}.csv": table_csv(t) for n, t in results.tables.items()}
+    files = {f"{n}.csv": table_csv(t) for n, t in results.tables.items()}
     if "next_state" in run:
         files["state.json"] = _json(run["next_state"])
-    files |= more
     earlier = _earlier_run(folder)
     files["run.json"] = _json({**run, "files": list(files)})
-    write_files({folder / name: content for name, content in files.items()})
+    inputs = [entry["file"] for entry in run["inputs"]]
+    write_files({folder / name: content for name, content in files.items()}, inputs)
     # What an earlier run left would pass for part of this one. A day's bid stays beside its plan.
     if earlier and (run["command"], earlier.get("command")) != ("dispatch", "bid"):
         tables = {name for name in _TABLES if name in earlier.get("files", ())}

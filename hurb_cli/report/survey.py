@@ -1,16 +1,15 @@
 """The findings of `hurb check`, for a terminal, a spreadsheet or a script."""
 
-import csv
-import io
 import json
 from collections.abc import Sequence
 from dataclasses import asdict
+from operator import attrgetter
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from hurb_cli.files import as_cell
+from hurb_cli.files import csv_text
 from hurb_cli.inputs import Inputs
 from hurb_cli.plant.plant import Plant
 from hurb_cli.plant.units import Chp, FollowingCost, PowerToHeat, Unit
@@ -46,14 +45,11 @@ def _json(content: dict[str, object]) -> str:
 def survey_csv(survey: Survey) -> str:
     """One row for each series."""
     plain = ("synthetic", "unit", "start", "end", "periods", "min", "mean", "max")
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["series", "files", *plain, "gaps", "filled"])
-    for one in survey.series:
-        cells = (getattr(one, column) for column in plain)
-        files = as_cell("; ".join(one.files))
-        writer.writerow([one.key, files, *cells, len(one.gaps), len(one.filled)])
-    return text.getvalue()
+    rows = (
+        [one.key, "; ".join(one.files), *attrgetter(*plain)(one), len(one.gaps), len(one.filled)]
+        for one in survey.series
+    )
+    return csv_text([["series", "files", *plain, "gaps", "filled"], *rows])
 
 
 def print_survey(inputs: Inputs, survey: Survey) -> None:

@@ -8,9 +8,11 @@ from hurb_cli.api import (
     Execution,
     InputError,
     Settings,
+    Switch,
     backtest,
     bid,
     load_inputs,
+    measured_state,
     study_samples,
 )
 from hurb_cli.backtest.bootstrap import interval_95, net_of_carried_heat
@@ -163,6 +165,31 @@ def test_a_store_that_only_engines_fill_is_not_emptied_on_hope(tmp_path):
     results = run(inputs, 2, replace(KNOWN, forecast=str(tmp_path / "f.csv")))
     found = costs_of(results).loc["hurb", ["cost", "surplus_mwh", "final_level_mwh"]]
     assert list(found) == pytest.approx([96_000, 0, 10])
+
+
+def test_a_loss_that_no_boiler_can_make_good_lowers_the_last_level_for_all(tmp_path):
+    units = {"E": ENGINE | {"feeds": ["storage"]}, "GB": BOILER}
+    storage = {"max_level_mwh": 100, "max_flow_mw": 9, "initial_level_mwh": 100}
+    results = run(
+        inputs_of(tmp_path, units, [0] * 48, [5] * 48, storage=storage | {"loss_pct_per_day": 4}), 2
+    )
+    found = results.costs[["cost", "surplus_mwh", "final_level_mwh"]].to_numpy()
+    assert found == pytest.approx(np.array([[96_000, 0, 92.16]] * 3), abs=1e-3)
+    assert any("no more than 92.160 MWh" in note for note in results.run["notes"])
+
+
+def test_a_day_without_a_plan_names_its_cause(tmp_path):
+    storage = {"max_level_mwh": 10, "max_flow_mw": 9, "initial_level_mwh": 0}
+    units = {"E": ENGINE | {"min_up_hours": 4}, "GB": BOILER | {"feeds": ["network", "storage"]}}
+    inputs = inputs_of(tmp_path, units, [0] * 48, [1] * 24 + [25] + [1] * 23, storage=storage)
+    running = measured_state(inputs.plant, engines={"E": Switch(True, 0.5)})
+    with pytest.raises(InputError, match=r"E must run for 3\.5 h more"):
+        bid(inputs, DAY, KNOWN, running)
+    inputs = inputs_of(
+        tmp_path, units | {"E": ENGINE}, [0] * 48, [1] * 24 + [25] + [1] * 23, storage=storage
+    )
+    with pytest.raises(InputError, match=r"2016-03-11.*longer --horizon"):
+        run(inputs, 2, replace(KNOWN, horizons=(1,)))
 
 
 @pytest.mark.parametrize(

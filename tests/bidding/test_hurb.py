@@ -36,6 +36,12 @@ def test_demand_beyond_the_engines_still_gives_offers():
     assert len(offers) == 48 and {o.price for o in offers} == {244.05}
 
 
+def test_an_idle_boiler_sets_no_price():
+    units = [unit("E", 600, 2, power=1), unit("Peak", 550, 9), unit("WCB", 200, 9)]
+    offers = offers_of(problem_of(units, Store(0.0, 10.0, 10.0, 0.0), [5], [900]))
+    assert [(o.price, o.replaces) for o in offers] == [(400, "WCB")]
+
+
 def test_prices_round_against_a_loss_and_an_equal_price_wins():
     assert [to_tick(p, "sell") for p in (244.0476, 0.07 * 100, -1.239)] == [244.05, 7.0, -1.23]
     assert [to_tick(p, "buy") for p in (244.0476, 0.57 * 100, -1.231)] == [244.04, 57.0, -1.24]

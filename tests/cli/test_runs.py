@@ -141,6 +141,16 @@ def test_a_new_bid_leaves_no_page_or_table_of_the_old_one():
     assert set(files_in("bid")) == {"offers.csv", "forecast.csv", "run.json"}
 
 
+def test_results_never_replace_an_input():
+    shutil.copy(ROOT / "data/synthetic_prices.csv", "forecast.csv")
+    before = files_in(".")
+    result = call(
+        "bid", "--day", "2016-03-10", "--forecast", "forecast.csv", "--out", ".", status=2
+    )
+    assert "is an input" in result.stderr and files_in(".") == before
+    assert "no folder" in call("backtest", *WEEK, "--out", "forecast.csv/a", status=2).stderr
+
+
 def test_a_week_of_bid_and_dispatch_from_a_shell_script_equals_the_backtest():
     plant = ["--config", str(MODERN), "--forecast", "naive", "--horizon", "2", "--solver", "highs"]
     script = ROOT / "examples/daily_routine.sh"

@@ -150,9 +150,9 @@ def test_a_solve_that_stops_at_its_limit_says_how_far_off_it_may_be(program):
 
 
 def test_dp_refuses_too_many_states_and_names_cbc():
-    engines = [unit(f"E{i}", 600, 2, power=1, least=2, up=4, down=4) for i in range(4)]
+    engines = [unit(f"E{i}", 600, 2, power=1, least=2, up=4, down=4) for i in range(5)]
     problem = problem_of([*engines, BOILER], NO_STORE, [5], [0])
-    with pytest.raises(InputError, match=r"10,000 joint states.*--solver cbc"):
+    with pytest.raises(InputError, match=r"100,000 joint states.*--solver cbc"):
         Solver.named("dp")(problem)
     assert chosen_solver(None, problem) == "cbc"
 

@@ -13,6 +13,7 @@ from hurb_cli.bidding.scenario.convex import COST, HEAT, MISSED, flat, period_co
 from hurb_cli.bidding.scenario.smoothing import moving_mean
 from hurb_cli.planning.cover import highest_levels_mwh
 from hurb_cli.planning.problem import Problem
+from hurb_cli.planning.solver import miss_cost_per_mwh
 
 _CLOSING_PIECES = 12
 _ALIKE_SHARE = 0.15
@@ -41,7 +42,7 @@ class DispatchModel:
         self._traded = np.hstack((self._free[today], self._free[today][:, self._untraded]))
         power = abs(fleet.power_per_heat)
         self._traded[:, :, MISSED] = np.concatenate((-power, power[self._untraded]))
-        self._miss_cost = float((problem.penalty_per_mwh / power[power > 0]).max(initial=0))
+        self._miss_cost = miss_cost_per_mwh(problem)
         opening_mwh = problem.start.level_mwh * self._kept[0]
         self.opening = flat(len(paths), opening_mwh, opening_mwh)
         self._closing = self._closing_cost()

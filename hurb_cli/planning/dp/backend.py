@@ -19,6 +19,7 @@ from hurb_cli.planning.problem import (
 from hurb_cli.planning.twins import engine_groups, share_out
 
 MEMO_BYTES = 64_000_000
+MIDNIGHTS_BYTES = 600_000_000
 
 
 class _ToGo(NamedTuple):
@@ -86,12 +87,16 @@ class _Programme:
         last_piece = [problem.lowest_mwh[-1], store.max_level_mwh, holding_cost, 0.0]
         end = _to_go(np.array([last_piece] * len(running)), np.arange(len(running) + 1))
         # Only midnights are held on to, so that a year needs no more memory than the memo.
-        steps, objective = [], 0.0
+        steps, objective, held_bytes = [], 0.0, 0
         for d in reversed(range(problem.day_count)):
             span = slice(bounds[d], bounds[d + 1])
             steps.append((table[span], can[span], end))
             day = self.day(*steps[-1])
             end, objective = day.start, objective + (day.offset if d else 0.0)
+            held_bytes += 2 * len(end.key)
+            if held_bytes > MIDNIGHTS_BYTES:
+                reason = f"so many days would need over {MIDNIGHTS_BYTES // 10**6} MB"
+                raise OutOfScopeError.because(reason)
         level_mwh, parts = float(problem.start.level_mwh), []
         for d, step in enumerate(steps[: -days - 1 : -1]):
             day = self.day(*step) if d else day

@@ -9,7 +9,9 @@ from hurb_cli.planning.twins import engine_groups
 
 MAX_UNITS = 62
 """The engines that run are the bits of one integer."""
-MAX_STATES = 1024
+MAX_STATES = 10_000
+MAX_REMEMBERING = 6
+"""Each state has a move for every subset of these engines."""
 MAX_CHOICES = 4096
 
 
@@ -29,6 +31,11 @@ def refusal(problem: Problem) -> str | None:
     fleet = problem.fleet
     if len(fleet.names) > MAX_UNITS:
         return f"the plant has {len(fleet.names)} units, and dp takes {MAX_UNITS}"
+    if len(fleet.remembering) > MAX_REMEMBERING:
+        return (
+            f"{len(fleet.remembering)} engines have a start cost or a minimum time, "
+            f"and dp takes {MAX_REMEMBERING}"
+        )
     states = state_count(fleet, float(problem.hours.min()))
     if states > MAX_STATES:
         return (
