@@ -14,7 +14,7 @@ from hurb_cli.forecast.forecast import Forecast
 from hurb_cli.market.offers import clear
 from hurb_cli.market.settlement import settle, traded_mw
 from hurb_cli.market.terms import Terms
-from hurb_cli.planning.cover import safe_level_mwh, with_reserve
+from hurb_cli.planning.cover import safe_levels_mwh, safeguarded
 from hurb_cli.planning.problem import InfeasibleError, Store
 from hurb_cli.planning.solver import Solver
 from tests.planning.problems import paper_problem, problem_of, random_problem, unit
@@ -76,7 +76,7 @@ def plain_problem(seed):
     costs = np.tile(problem.heat_cost[0] % 1e4, (len(problem.hours), 1))
     floors = np.zeros_like(costs)
     problem = replace(problem, min_heat_mw=floors, heat_cost=costs, trade=None, reserve_mwh=0.0)
-    return with_reserve(problem, safe_level_mwh(problem))
+    return safeguarded(problem, safe_levels_mwh(problem))
 
 
 def test_an_hour_that_hurb_leaves_empty_asks_what_the_room_is_worth_tomorrow():

@@ -8,7 +8,7 @@ from hurb_cli.errors import HurbError, InputError
 from hurb_cli.pieces import cluster as dask_runner
 from hurb_cli.pieces.parallel import Piece, PieceStore, run_pieces
 from hurb_cli.pieces.piece import code_identity
-from tests.backtest import toy_pieces as toy
+from tests.pieces import toy_pieces as toy
 from tests.pieces.dask_cluster import cluster  # noqa: F401
 from tests.pieces.toy_pieces import squares, values
 

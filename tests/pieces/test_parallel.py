@@ -13,7 +13,7 @@ import pytest
 from hurb_cli.errors import HurbError, InputError
 from hurb_cli.pieces import workers
 from hurb_cli.pieces.parallel import Piece, PieceStore, run_pieces
-from tests.backtest import toy_pieces as toy
+from tests.pieces import toy_pieces as toy
 from tests.pieces.toy_pieces import squares, until, values
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
@@ -129,7 +129,7 @@ import sys
 from functools import partial
 from pathlib import Path
 from hurb_cli.pieces import parallel, workers
-from tests.backtest import toy_pieces as toy
+from tests.pieces import toy_pieces as toy
 
 folder, workers.start_method = Path(sys.argv[1]), lambda: sys.argv[2]
 endless = [parallel.Piece(name, partial(toy.hang_in_a_solver, folder)) for name in "ab"]
