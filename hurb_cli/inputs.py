@@ -1,5 +1,6 @@
 """A plant and its series, read as the plant file and the command line say."""
 
+import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,10 +13,10 @@ from hurb_cli.plant.file import find_config, load_plant
 from hurb_cli.plant.plant import Data, Plant
 from hurb_cli.plant.rules import file_zone_fault
 from hurb_cli.plant.values import currency_code
-from hurb_cli.series.periods import iso_time
+from hurb_cli.series.periods import DAY_S, iso_time
 from hurb_cli.series.reading import Quantity, Reading, read_series
 from hurb_cli.series.series import Series
-from hurb_cli.series.source import Source
+from hurb_cli.series.source import LaggedSource, Source
 
 KINDS = ("prices", "demand", "costs", "solar", "forecast_inputs")
 _QUANTITIES: dict[str, Quantity] = {
@@ -69,14 +70,15 @@ class Inputs:
     def notes(self, from_s: int, to_s: int) -> list[str]:
         """What a run over that span must announce: doubts about a file, and each filled gap."""
         notes: list[str] = []
-        for reading in self.readings.values():
+        for key, source in self.sources.items():
+            reading, since_s = self.readings[key], _used_since_s(key, source, from_s)
             name = reading.series.name
             notes += reading.warnings
             notes += [
                 f"{name}: filled the gap from {iso_time(start_s, self.plant.timezone)} "
                 f"to {iso_time(end_s, self.plant.timezone)}."
                 for start_s, end_s in reading.filled
-                if start_s < to_s and end_s > from_s
+                if start_s < to_s and end_s > since_s
             ]
         return list(dict.fromkeys(notes))
 
@@ -98,6 +100,13 @@ class Inputs:
             for key, reading in self.readings.items()
             if key.startswith(f"{kind}.")
         }
+
+
+def _used_since_s(key: str, source: Source, from_s: int) -> float:
+    """A forecast may learn from all of the past, and a cost comes from some days back."""
+    if key.partition(".")[0] in ("prices", "forecast_inputs"):
+        return -math.inf
+    return from_s - (source.lag_days + 1) * DAY_S if isinstance(source, LaggedSource) else from_s
 
 
 def sources_of(data: Data) -> Iterator[tuple[str, Source]]:

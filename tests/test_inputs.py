@@ -132,6 +132,14 @@ def test_a_run_hears_of_the_filled_gaps_that_touch_it():
     ]
 
 
+def test_an_earlier_filled_gap_matters_in_the_prices_alone():
+    prices = write("gap_p.csv", "price_dkk_per_mwh", 4, 4, None, 6, 6)
+    demand = write("gap_d.csv", "heat_demand_mw", 4, 4, None, 6, 6)
+    inputs = load_inputs(prices=[prices], demand=[demand], fill_gaps_hours=1)
+    (note,) = inputs.notes(START_S + 10**9, START_S + 10**9 + 3600)
+    assert note.startswith("gap_p.csv: filled")
+
+
 def test_the_synthetic_note_names_only_what_is_synthetic():
     inputs = load_inputs(demand=[write("Synthetic_d.csv", "heat_demand_mw", 4, 5)])
     assert inputs.synthetic == ["demand"]

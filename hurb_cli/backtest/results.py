@@ -16,7 +16,6 @@ from hurb_cli.forecast.from_file import FileForecaster
 from hurb_cli.forecast.perfect import Perfect
 from hurb_cli.inputs import Inputs
 from hurb_cli.planning.solver import SolverStats
-from hurb_cli.series.periods import DAY_S
 from hurb_cli.version import __version__
 
 FORMAT_VERSION = 1
@@ -68,8 +67,7 @@ class Account:
         if (synthetic := inputs.synthetic_note()) and not self.run["synthetic_note"]:
             self.run["synthetic_note"] = synthetic
             self._announce(synthetic)
-        # A forecast may look back further than it must, so every earlier filled gap counts.
-        self.note(*inputs.notes(from_s - 3 * 366 * DAY_S, to_s))
+        self.note(*inputs.notes(from_s, to_s))
 
     def note(self, *notes: str) -> None:
         for note in notes:

@@ -134,8 +134,8 @@ def _sheet(
     scores = {name: score(days) for name, days in outcomes.items()}
     files = {name: one for name, one in forecasters.items() if isinstance(one, FileForecaster)}
     synthetic_files = [name for name, file in files.items() if file.synthetic]
-    # From the very start, since a model may learn from any gap that was filled in its history.
-    notes = inputs.notes(0, midnight_s(last + timedelta(1), inputs.plant.timezone))
+    zone = inputs.plant.timezone
+    notes = inputs.notes(midnight_s(first, zone), midnight_s(last + timedelta(1), zone))
     notes += [warning for file in files.values() for warning in file.warnings]
     notes += [text for days in outcomes.values() for day in days for text in day.notes]
     if any(one.rmae is None for one in scores.values()):
